@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+DEMO := .venv-demo/$(BIN)
+DEV := .venv/$(BIN)
+
+.PHONY: demo test lint generated
+
+demo: .venv-demo/ready
+	$(DEMO)/scriptlift convert examples/tank/tank.bas -o build/tank.py
+	@cat build/tank.py
+	$(DEMO)/python build/tank.py --scenario examples/tank/scenario.toml
+
+test: lint
+	$(DEV)/pytest -q -n auto
+
+lint: .venv/ready
+	$(DEV)/ruff check .
+	$(DEV)/ruff format --check .
+	$(DEV)/mypy
+	$(DEV)/lint-imports
+
+# Rewrites what is made from the source: the examples' Python and the tables in docs/.
+generated: .venv/ready
+	$(DEV)/scriptlift convert examples --force
+	$(DEV)/python docs/tables.py
+
+.venv-demo/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-demo
+	$(DEMO)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(DEV)/python -m pip install --quiet --editable ".[all]"
+	touch $@

@@ -1,0 +1,6 @@
+"""All that a converted program imports. This level holds what every dialect shares."""
+
+from runtime_lib.control import EndRequest, GoTo, Ref, ScriptError
+from runtime_lib.numbers import f32, fit, i32, remainder, to_int
+
+__all__ = ["EndRequest", "GoTo", "Ref", "ScriptError", "f32", "fit", "i32", "remainder", "to_int"]

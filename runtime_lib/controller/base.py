@@ -1,0 +1,175 @@
+"""The base of every emulated controller."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from types import FrameType
+from typing import Any, Self, TypeVar
+
+from runtime_lib.control import ScriptError
+from runtime_lib.io.links import Links
+from runtime_lib.kernel.clock import microseconds
+from runtime_lib.kernel.core import Kernel
+from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.points import Point, PointError, Quality, Value
+from runtime_lib.kernel.scenario import Setting, Step
+from runtime_lib.kernel.scheduler import Action
+from runtime_lib.kernel.state import open_state
+
+P = TypeVar("P")
+FilePath = str | PathLike[str]
+
+
+class Controller(ABC):
+    """Runs one program. `folder` holds the device's files; `config` names its configuration."""
+
+    def __init__(
+        self,
+        *,
+        folder: FilePath | None = None,
+        config: FilePath | None = None,
+        state: FilePath | None = None,
+        kernel: Kernel | None = None,
+    ) -> None:
+        self.kernel = kernel or Kernel()
+        self.links = Links(self.kernel)
+        self.program: Any = None
+        self.died: str | None = None
+        """The error that ended the program's last piece of work, if nothing handled it."""
+        self.locate: Callable[[BaseException], str] = innermost_script_line
+        self._make_program: Callable[[Any], Any] = lambda _: None
+        self._folder = None if folder is None else Path(folder)
+        self._config = None if config is None else Path(config)
+        self._state = None if state is None else open_state(Path(state))
+        self._build()
+
+    def start(self, program: Callable[[Self], P]) -> P:
+        """Switch the controller on. The program's first code runs at the next `advance`."""
+        self._make_program = program
+        self._boot()
+        started: P = self.program
+        return started
+
+    def advance(self, seconds: float = 0) -> None:
+        """Run all that falls due within this much time."""
+        self.kernel.scheduler.run_until(self.kernel.clock.now() + microseconds(seconds))
+
+    def pause(self) -> None:
+        """Called once a pass by a loop that waits for something outside it."""
+        self.kernel.pause()
+
+    @classmethod
+    def main(cls, program: Callable[[Self], object]) -> None:
+        """Run a converted module from the command line."""
+        from runtime_lib.controller.command import run_module
+
+        run_module(cls, program)
+
+    @abstractmethod
+    def point(self, name: str) -> Point:
+        """Find a point, or raise PointError."""
+
+    @abstractmethod
+    def set_point(self, name: str, value: Value) -> None:
+        """Give a point a value from the plant, or raise PointError."""
+
+    @abstractmethod
+    def set_quality(self, name: str, quality: Quality) -> None: ...
+
+    @abstractmethod
+    def restart(self) -> None:
+        """Cut the power and switch it on again."""
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Stop the program and close what it has open."""
+
+    @abstractmethod
+    def awaits_events(self) -> bool:
+        """Whether something from outside could still make the program run."""
+
+    @abstractmethod
+    def resumes(self, error: Exception) -> bool:
+        """Report an error if the program has asked to carry on after it, and say whether it has."""
+
+    @abstractmethod
+    def error(self, code: int, message: str) -> ScriptError:
+        """Make this controller's kind of error."""
+
+    def scenario_settings(self) -> dict[str, Setting]:
+        return {**self.links.settings, "initial": lambda table: self._set_step(table)()}
+
+    def scenario_steps(self) -> dict[str, Step]:
+        return {
+            "set": self._set_step,
+            "quality": self._quality_step,
+            "restart": lambda given: self.restart if given.flag() else lambda: None,
+            **self.links.steps,
+        }
+
+    def notes(self) -> list[str]:
+        """What the summary of a run should say about how the controller was set up."""
+        return []
+
+    @abstractmethod
+    def _build(self) -> None:
+        """Make the controller's parts."""
+
+    @abstractmethod
+    def _boot(self) -> None: ...
+
+    def _set_step(self, table: Field) -> Action:
+        return on_points(
+            [(at, partial(self.set_point, name, at.point_value())) for name, at in _named(table)]
+        )
+
+    def _quality_step(self, table: Field) -> Action:
+        return on_points(
+            [
+                (at, partial(self.set_quality, name, Quality(at.choice(list(Quality)))))
+                for name, at in _named(table)
+            ]
+        )
+
+
+def on_points(actions: list[tuple[Field, Action]]) -> Action:
+    """Join a step's actions, so that a refused one is reported with its place in the scenario."""
+
+    def run() -> None:
+        for place, action in actions:
+            try:
+                action()
+            except PointError as error:
+                place.fail(str(error))
+
+    return run
+
+
+def _named(table: Field) -> list[tuple[str, Field]]:
+    return list(table.table().items())
+
+
+def script_lines(error: BaseException) -> list[tuple[str, int]]:
+    """The files and lines, outside the runtime, that were running when an error was raised."""
+    lines: list[tuple[FrameType, int]] = []
+    entry = error.__traceback__
+    frame = entry.tb_frame.f_back if entry else None
+    while frame:
+        lines.insert(0, (frame, frame.f_lineno))
+        frame = frame.f_back
+    while entry:
+        lines.append((entry.tb_frame, entry.tb_lineno))
+        entry = entry.tb_next
+    ours = ("runtime_lib", "scriptlift", "targets", "transpile")
+    return [
+        (frame.f_code.co_filename, line)
+        for frame, line in lines
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in ours
+    ]
+
+
+def innermost_script_line(error: BaseException) -> str:
+    lines = script_lines(error)
+    return f"{Path(lines[-1][0]).name}:{lines[-1][1]}" if lines else ""

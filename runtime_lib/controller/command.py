@@ -1,0 +1,82 @@
+"""The command line of a run, shared by `scriptlift run` and `python converted.py`."""
+
+import io
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import click
+
+from runtime_lib.controller.base import Controller
+from runtime_lib.controller.session import Console, Runnable, RunOptions, run_program
+from runtime_lib.kernel.fields import parse_date_time, parse_duration
+from runtime_lib.reading import InputError
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)
+
+config_option = click.option(
+    "--config",
+    type=PATH,
+    metavar="FILE",
+    help="The device's configuration or tag list. Default: those beside the program.",
+)
+
+_RUN_OPTIONS = (
+    click.option(
+        "--for",
+        "duration",
+        type=parse_duration,
+        metavar="TIME",
+        help="How long to run, such as 30s or 10m. Default: the scenario's duration, or 1m.",
+    ),
+    click.option(
+        "--start",
+        type=parse_date_time,
+        metavar="DATE",
+        help="The controller's date and time at the start, such as 2026-01-05T08:00:00.",
+    ),
+    click.option("--scenario", type=PATH, metavar="F.toml", help="Inputs, peers, expectations."),
+    click.option("--trace", type=PATH, metavar="F.jsonl", help="Write all that happens here."),
+    click.option("--state", type=PATH, metavar="FOLDER", help="Keep the device's files here."),
+    click.option("--realtime", is_flag=True, help="Follow the real clock, until stopped."),
+    config_option,
+)
+
+
+def run_options(command: F) -> F:
+    for option in reversed(_RUN_OPTIONS):
+        command = option(command)
+    return command
+
+
+def run_and_exit(runnable: Runnable, options: RunOptions) -> NoReturn:
+    """Run with the script's output on standard output, and all else on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+    def tell(message: str) -> None:
+        sys.stdout.flush()
+        click.echo(message, err=True)
+
+    try:
+        result = run_program(runnable, options, Console(sys.stdout, tell))
+    except InputError as error:
+        tell(f"error: {error}")
+        sys.exit(1)
+    tell(result.summary())
+    sys.exit(0 if result.ok else 1)
+
+
+def run_module(controller: type[Controller], program: Callable[[Any], object]) -> None:
+    module_file = getattr(sys.modules.get(program.__module__), "__file__", None)
+    folder = Path(module_file).parent if module_file else None
+
+    @click.command(help="Run this converted program against emulated hardware.")
+    @run_options
+    def command(**options: Any) -> None:
+        run_and_exit(Runnable(controller, program, folder), RunOptions(**options))
+
+    command()

@@ -1,0 +1,81 @@
+"""What a run came to, gathered from its trace."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from runtime_lib.kernel.points import Value
+from runtime_lib.kernel.trace import Record, shortest
+
+_MESSAGE_KINDS = ("mail", "sms", "trap", "ftp", "http", "mqtt", "send", "bus", "service")
+_POINTS_SHOWN = 8
+
+
+@dataclass
+class RunResult:
+    seconds: float = 0
+    """How long the run lasted on the controller's clock."""
+    output: str = ""
+    """What the script printed."""
+    trace: list[Record] = field(default_factory=list)
+    points: dict[str, Value] = field(default_factory=dict)
+    """The last value of each point that was set or written."""
+    changed: list[str] = field(default_factory=list)
+    """The points whose value changed."""
+    messages: Counter[str] = field(default_factory=Counter)
+    errors: int = 0
+    """Run-time errors of the script, handled or not."""
+    passed: int = 0
+    failures: list[str] = field(default_factory=list)
+    """The scenario's expectations that were not met."""
+    died: str | None = None
+    """The error that left the program with nothing to run."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures and self.died is None
+
+    def summary(self) -> str:
+        shown = [f"{name} = {shortest(self.points[name])!r}" for name in self.changed]
+        if len(shown) > _POINTS_SHOWN:
+            shown[_POINTS_SHOWN:] = [f"and {len(shown) - _POINTS_SHOWN} more"]
+        sent = [f"{count} {kind}" for kind, count in self.messages.items()]
+        lines = [
+            f"Simulated time: {spell_duration(self.seconds)}",
+            f"Points changed: {', '.join(shown) or 'none'}",
+            f"Messages sent: {', '.join(sent) or 'none'}",
+        ]
+        if self.errors:
+            lines.append(f"Script errors: {self.errors}")
+        if self.passed or self.failures:
+            lines.append(f"Expectations: {self.passed} met, {len(self.failures)} failed")
+        lines += self.notes
+        lines += [f"FAILED {failure}" for failure in self.failures]
+        if self.died:
+            lines.append(f"The program died: {self.died}")
+        return "\n".join(lines)
+
+
+class Tally:
+    """A trace listener that fills a result."""
+
+    def __init__(self, result: RunResult) -> None:
+        self._result = result
+
+    def __call__(self, record: Record) -> None:
+        result, kind = self._result, record["kind"]
+        if kind in ("write", "input"):
+            result.points[record["point"]] = record["value"]
+        elif kind == "error":
+            result.errors += 1
+        elif kind in _MESSAGE_KINDS and record.get("delivered", True):
+            result.messages[record["link"].partition(":")[0] if kind == "send" else kind] += 1
+
+
+def spell_duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds, 3), 60)
+    hours, minutes = divmod(minutes, 60)
+    days, hours = divmod(hours, 24)
+    counts = ((days, "d"), (hours, "h"), (minutes, "m"), (rest, "s"))
+    return " ".join(f"{count:g}{unit}" for count, unit in counts if count) or "0s"

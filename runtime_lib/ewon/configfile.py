@@ -1,0 +1,176 @@
+"""Reads an eWON's configuration files: config.txt, comcfg.txt and var_lst.txt or .csv."""
+
+import csv
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from runtime_lib.reading import InputError, read_text
+
+_NUMERIC_COLUMNS = (
+    "Id", "Type", "AlEnabled", "AlBool", "AlAutoAck", "ForceRO", "MemTag", "LogEnabled", "AlHigh",
+    "AlLow", "AlHiHi", "AlLoLo", "AlTimeDB", "AlLevelDB", "EEN", "SEN", "TEN", "FEN", "TagQuality",
+)  # fmt: skip
+_FILE_NAMES = ("config.txt", "var_lst.txt", "var_lst.csv", "comcfg.txt")
+_SPELLED_FLAGS = {"true": "1", "false": "0"}
+TAG_TYPES = (0, 1, 2, 3, 6)
+
+
+class Fields:
+    """One record of the configuration. Its values are text, and its names ignore case."""
+
+    def __init__(self, values: Mapping[str, str] | None = None) -> None:
+        self._values = {name.lower(): value for name, value in (values or {}).items()}
+
+    def __getitem__(self, name: str) -> str:
+        return self._values.get(name.lower(), "")
+
+    def __setitem__(self, name: str, value: str) -> None:
+        self._values[name.lower()] = value
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._values
+
+    def pop(self, name: str) -> str:
+        return self._values.pop(name.lower(), "")
+
+    def merged(self, other: "Fields") -> "Fields":
+        return Fields(self._values | other._values)
+
+    def copy(self) -> "Fields":
+        return Fields(self._values)
+
+    def differences(self, other: "Fields") -> dict[str, str]:
+        return {name: value for name, value in self._values.items() if other[name] != value}
+
+    def number(self, name: str) -> float | None:
+        """None for an empty field. Raises ValueError for one that holds no number."""
+        text = self[name].strip().lower()
+        if not text:
+            return None
+        if not re.fullmatch(r"true|false|[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,2})?", text):
+            raise ValueError(f"{name} is {self[name]!r}, which is not a number")
+        return float(_SPELLED_FLAGS.get(text, text).replace(",", "."))
+
+    def integer(self, name: str) -> int:
+        return int(self.number(name) or 0)
+
+
+def check_tag(tag: Fields) -> None:
+    """Raise ValueError for a tag's record that the emulator could not follow."""
+    if not tag["Name"].strip():
+        raise ValueError("the tag has no name")
+    for column in _NUMERIC_COLUMNS:
+        tag.number(column)
+    if tag["Type"].strip() and tag.integer("Type") not in TAG_TYPES:
+        raise ValueError(f"Type is {tag['Type']}, not one of {', '.join(map(str, TAG_TYPES))}")
+
+
+@dataclass
+class Configuration:
+    system: Fields = field(default_factory=Fields)
+    communication: Fields = field(default_factory=Fields)
+    tags: list[Fields] | None = None
+    """None when there is no tag list."""
+    users: list[Fields] = field(default_factory=list)
+    tag_source: Path | None = None
+
+
+def load_configuration(folder: Path | None, named: Path | None) -> Configuration:
+    """Read the named file, and with it a comcfg.txt; or else all that lie in `folder`."""
+    found = _device_files(named.parent if named else folder)
+    paths = (
+        [*(path for path in found if path.name.lower() == "comcfg.txt"), named] if named else found
+    )
+    configuration = Configuration()
+    for path in paths:
+        _read_into(configuration, path)
+    return configuration
+
+
+def _device_files(folder: Path | None) -> list[Path]:
+    if folder is None or not folder.is_dir():
+        return []
+    present = {path.name.lower(): path for path in sorted(folder.iterdir()) if path.is_file()}
+    if "var_lst.txt" in present:
+        present.pop("var_lst.csv", None)
+    return [present[name] for name in _FILE_NAMES if name in present]
+
+
+Lines = list[tuple[int, str]]
+
+
+def _read_into(configuration: Configuration, path: Path) -> None:
+    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1)]
+    sections: dict[str, Lines] = {}
+    current = sections.setdefault("", [])
+    for number, line in lines:
+        if heading := re.fullmatch(r":(\w*)\s*", line):
+            current = sections.setdefault(heading[1].lower(), []) if heading[1] else current
+        elif line.strip(" \t;,"):
+            current.append((number, line))
+    if len(sections) == 1 and path.name.lower() == "comcfg.txt":
+        configuration.communication = _settings(sections[""])
+        return
+    if len(sections) == 1:
+        sections["taglist"] = sections[""]
+    configuration.system = configuration.system.merged(_settings(sections.get("system", [])))
+    if "userlist" in sections:
+        configuration.users = [user for _, user in _table(path, sections["userlist"], "Login")]
+    if "taglist" in sections:
+        configuration.tags, configuration.tag_source = _tags(path, sections["taglist"]), path
+
+
+def _settings(lines: Lines) -> Fields:
+    settings, last = Fields(), ""
+    for _, line in lines:
+        name, _, value = line.partition(":")
+        # With NLSeparator 1 an IO server's settings take a line each, up to the next server's.
+        if re.fullmatch("iosrvdata[0-8]", last) and not name.lower().startswith("iosrv"):
+            settings[last] += "\xb6" + line
+        else:
+            settings[last := name.strip().lower()] = value
+    return settings
+
+
+def _tags(path: Path, lines: Lines) -> list[Fields]:
+    tags: dict[str, Fields] = {}
+    for number, tag in _table(path, lines, "Name"):
+        tag["Name"] = tag["Name"].strip()
+        try:
+            check_tag(tag)
+            if tag["Type"].strip() != "6":
+                tag.number("TagValue")
+        except ValueError as error:
+            raise InputError(f"{path}:{number}", str(error)) from None
+        if tags.setdefault(tag["Name"].lower(), tag) is not tag:
+            raise InputError(f"{path}:{number}", f"a second tag is named {tag['Name']}")
+    return list(tags.values())
+
+
+def _table(path: Path, lines: Lines, key: str) -> Iterator[tuple[int, Fields]]:
+    """The rows after the first line that names the key column, whichever separator it uses."""
+    for start, (_, line) in enumerate(lines[:5]):
+        for separator in ";\t,":
+            header = [name.strip() for name in _cells(path, 0, line, separator)]
+            if key.lower() in map(str.lower, header):
+                for number, row in lines[start + 1 :]:
+                    cells = _cells(path, number, row, separator)
+                    if any(cells[len(header) :]):
+                        cause = f"{len(cells)} fields, but the first line names {len(header)}"
+                        raise InputError(f"{path}:{number}", cause)
+                    if any(cells):
+                        yield number, Fields(dict(zip(header, cells, strict=False)))
+                return
+    place = f"{path}:{lines[0][0]}" if lines else path
+    raise InputError(place, f"expected an eWON table, whose first line names the column {key}")
+
+
+def _cells(path: Path, number: int, line: str, separator: str) -> list[str]:
+    # The device escapes a quote with a backslash, and a spreadsheet by doubling it.
+    line = re.sub(r'\\(\\|"(?!' + separator + "|$))", lambda it: it[1].replace('"', '""'), line)
+    try:
+        return next(csv.reader([line], delimiter=separator))
+    except csv.Error as error:
+        raise InputError(f"{path}:{number}", str(error)) from None

@@ -1,0 +1,215 @@
+"""The eWON as a whole: its parts, its screen, and how it starts and stops."""
+
+import re
+from typing import NoReturn
+
+from runtime_lib.control import EndRequest
+from runtime_lib.controller.base import on_points
+from runtime_lib.ewon.configfile import Fields, load_configuration
+from runtime_lib.ewon.engine import command
+from runtime_lib.ewon.errors import BasicError, in_range, require
+from runtime_lib.ewon.files import Files
+from runtime_lib.ewon.ioserver import IoServers
+from runtime_lib.ewon.mqtt import Mqtt
+from runtime_lib.ewon.settings import InfoBlock, SettingsBlock, TagBlock, UserBlock
+from runtime_lib.ewon.status import Status
+from runtime_lib.ewon.tags import Tags
+from runtime_lib.io.disk import Disk
+from runtime_lib.io.wire import to_bytes
+from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.points import Point, PointError, Quality, Value
+from runtime_lib.kernel.scenario import Setting, Step
+from runtime_lib.kernel.scheduler import Action, Event
+
+BOOT_SECONDS = 1
+_STARTED_BY_GO, _STARTED_BY_BOOT = 3, 4
+_FREE_MEMORY = {"PROG": 500_000, "VAR": 500_000, "TOT": 1_000_000}
+
+
+class Ewon(Status):
+    """An emulated eWON. Converted programs call it, and tests drive it."""
+
+    def _build(self) -> None:
+        super()._build()
+        config = load_configuration(self._folder, self._config)
+        usr = Disk(self._folder and self._folder / "usr", self._state and self._state / "usr")
+        users = config.users or [Fields({"Id": "1", "Login": "adm"})]
+        self.tags = Tags(self, config.tags, self._alarm_changed)
+        self.files = Files(self, self._actions, usr, self._port_in_use)
+        self.mqtt = Mqtt(self)
+        self.io_servers = IoServers(self)
+        self.system_config = SettingsBlock(self, "SYS", config.system)
+        self.com_config = SettingsBlock(self, "COM", config.communication)
+        self.tag_config = TagBlock(self, self.tags)
+        self.user_config = UserBlock(self, users)
+        self.info = InfoBlock(self, self._status)
+        self._web_fields = Fields()
+        self._tag_source = config.tag_source
+        self._flash = (config.system, self.tags.configurations(), users)
+        self._starting: Event | None = None
+
+    def print(self, text: str = "", end: str = "\n") -> None:
+        self.kernel.trace.record("print", text=text + end)
+
+    def print_at(self, column: int, line: int, text: str = "", end: str = "\n") -> None:
+        self.kernel.trace.record("print", text=text + end, column=column, line=line)
+
+    @command
+    def print_to(self, target: int, text: str = "", end: str = "\n") -> None:
+        """PRINT #: 0 is the web page being served, 1 the screen."""
+        if in_range(target, 0, 1, "the target of PRINT"):
+            self.print(text, end)
+        else:
+            self.kernel.trace.record("page", text=text + (end and "<BR>"))
+
+    def clear_screen(self) -> None:
+        self.kernel.trace.record("cls")
+
+    def web_field(self, name: str) -> str:
+        """`name!`: a field of the latest web request."""
+        return self._web_fields[name]
+
+    def log_event(self, text: str, level: int = 0) -> None:
+        kind = "warning" if level < 0 else "trace" if level >= 100 else "error"
+        self.kernel.trace.record("log", level=kind, text=text)
+
+    def free_memory(self, area: str) -> int:
+        """MEMORY. The emulator has no such limit, so it reports a device with room to spare."""
+        require(area.upper() in _FREE_MEMORY, f"{area!r} is not PROG, VAR or TOT")
+        return _FREE_MEMORY[area.upper()]
+
+    def save_config(self) -> None:
+        """CFGSAVE: the SYS, TAG and USER settings now outlast a restart."""
+        self._flash = (
+            self.system_config.active,
+            self.tags.configurations(),
+            self.user_config.users,
+        )
+        self.kernel.trace.record("config-save")
+
+    def halt(self) -> NoReturn:
+        self.kernel.trace.record("halt")
+        self.stop()
+        raise EndRequest
+
+    def go(self) -> NoReturn:
+        """Start the program afresh, without restarting the device."""
+        self.kernel.trace.record("go")
+        self.stop()
+        self.run_source = _STARTED_BY_GO
+        self._starting = self.kernel.scheduler.after(self.kernel.tick, self._start_program)
+        raise EndRequest
+
+    def reboot(self) -> NoReturn:
+        self._power_down()
+        self._starting = self.kernel.scheduler.after(BOOT_SECONDS, self._power_up)
+        raise EndRequest
+
+    def restart(self) -> None:
+        self._power_down()
+        self._power_up()
+
+    def stop(self) -> None:
+        self.mqtt.close()
+        self.files.close_all()
+        self.io_servers.reset()
+        if self._starting:
+            self._starting.cancel()
+        super().stop()
+
+    def point(self, name: str) -> Point:
+        return self.tags.named(name).point
+
+    def set_point(self, name: str, value: Value) -> None:
+        self.tags.feed(name, value)
+
+    def set_quality(self, name: str, quality: Quality) -> None:
+        tag = self.tags.named(name)
+        tag.point.quality, tag.offline = quality, quality is Quality.BAD
+        self.kernel.trace.record("quality", point=tag.name, quality=quality.value)
+        tag.check_alarm()
+
+    def notes(self) -> list[str]:
+        listed = (
+            f"from {self._tag_source}" if self._tag_source else "made on first use (no tag list)"
+        )
+        unsent = max(len(self._actions) - 1, 0)
+        return [f"Tags: {len(self.tags)} {listed}"] + [f"Actions not yet begun: {unsent}"] * bool(
+            unsent
+        )
+
+    def scenario_settings(self) -> dict[str, Setting]:
+        return {"device": self._set_up, "files": self._provide, **super().scenario_settings()}
+
+    def scenario_steps(self) -> dict[str, Step]:
+        own = {"sms": self._sms_step, "acknowledge": self._acknowledge_step, "web": self._web_step}
+        return super().scenario_steps() | own
+
+    def _boot(self) -> None:
+        self.run_source, self._booted_at = _STARTED_BY_BOOT, self.kernel.clock.now()
+        self._follow_uplinks()
+        self._start_program()
+        for tag in self.tags:
+            tag.modified = False
+            tag.check_alarm()
+
+    def _power_down(self) -> None:
+        self.kernel.trace.record("restart")
+        self.stop()
+        self._actions.reset()
+
+    def _power_up(self) -> None:
+        system, tags, self.user_config.users = self._flash
+        self.system_config.reset(system)
+        self.tags.power_up(tags)
+        self._boot()
+
+    def _port_in_use(self, port: str) -> bool:
+        system = self.system_config.active
+        for slot in range(10):
+            settings = system[f"IOSrvData{slot}"]
+            on_port = re.search(rf"\bComPortNum:{port}\b", settings)
+            if on_port and not re.search(r"\bBaudrate:0\b", settings):
+                return True
+        return False
+
+    def _set_up(self, table: Field) -> None:
+        given = table.table(["serial_number", "real_format", "sys", "com", "inf"])
+        if "serial_number" in given:
+            self.serial_number = given["serial_number"].text()
+        if "real_format" in given:
+            self.real_format = given["real_format"].text()
+            if not re.fullmatch(r"%(\.\d\d?)?[feg]", self.real_format):
+                given["real_format"].fail('expected a format such as "%.7g" or "%.2f"')
+        blocks = {"sys": self.system_config, "com": self.com_config}
+        for key in given.keys() & {"sys", "com", "inf"}:
+            for name, at in given[key].table().items():
+                (blocks[key].active if key in blocks else self._info)[name] = str(at.point_value())
+        for block in blocks.values():
+            block.reset(block.active)
+
+    def _provide(self, table: Field) -> None:
+        for path, content in table.table().items():
+            try:
+                self.files.provide(path, to_bytes(content.text()))
+            except BasicError as error:
+                content.fail(str(error))
+
+    def _sms_step(self, entry: Field) -> Action:
+        given = entry.table(["from", "text"], required=["from", "text"])
+        sender, text = given["from"].text(), given["text"].text()
+        return lambda: self.receive_sms(sender, text)
+
+    def _acknowledge_step(self, names: Field) -> Action:
+        def acknowledger(name: str) -> Action:
+            def acknowledge() -> None:
+                if not self.tags.named(name).alarm.acknowledge("adm"):
+                    raise PointError(f"{name} is not in alarm")
+
+            return acknowledge
+
+        return on_points([(name, acknowledger(name.text())) for name in names.each()])
+
+    def _web_step(self, table: Field) -> Action:
+        fields = Fields({name: str(at.point_value()) for name, at in table.table().items()})
+        return lambda: setattr(self, "_web_fields", fields)

@@ -1,0 +1,61 @@
+"""The error codes of eWON BASIC."""
+
+from enum import IntEnum
+
+from runtime_lib.control import ScriptError
+
+
+class Code(IntEnum):
+    """The codes that the emulator can give. The others are found when a program is converted."""
+
+    NO_SUCH_RECORD = -4
+    SYNTAX_ERROR = 0
+    NO_EXPRESSION = 2
+    INVALID_PARAMETER = 5
+    UNDEFINED_LABEL = 7
+    TOO_MANY_GOSUBS = 12
+    RETURN_WITHOUT_GOSUB = 13
+    OUT_OF_MEMORY = 14
+    VARIABLE_NOT_FOUND = 16
+    MIXED_TYPES = 18
+    BAD_INDEX = 19
+    NUMBER_EXPECTED = 21
+    OPERATION_FAILED = 28
+    MATH_ERROR = 32
+    IO_ERROR = 33
+    END_OF_FILE = 34
+    VAL_IN_VAL = 35
+
+
+class BasicError(ScriptError):
+    """A run-time error, with the code that ONERROR and LSTERR see."""
+
+    def __init__(self, code: int, message: str) -> None:
+        super().__init__(int(code), message)
+
+
+def require(holds: object, problem: str) -> None:
+    if not holds:
+        raise BasicError(Code.INVALID_PARAMETER, problem)
+
+
+def in_range(value: int, first: int, last: int, what: str) -> int:
+    if not first <= value <= last:
+        raise BasicError(Code.INVALID_PARAMETER, f"{what} is {value}, not {first} to {last}")
+    return value
+
+
+def as_basic_error(error: Exception, program: object) -> BasicError | None:
+    """Converted code uses Python's own operators and attributes, so it meets Python's errors."""
+    match error:
+        case BasicError():
+            return error
+        case ZeroDivisionError():
+            return BasicError(Code.MATH_ERROR, "division by zero")
+        case AttributeError() if error.obj is program:
+            return BasicError(Code.VARIABLE_NOT_FOUND, f"{error.name} is read before it is set")
+        case RecursionError():
+            return BasicError(Code.TOO_MANY_GOSUBS, "calls are nested too deeply")
+        case MemoryError():
+            return BasicError(Code.OUT_OF_MEMORY, "out of memory")
+    return None

@@ -1,0 +1,120 @@
+"""Timers, the date planner, and the commands that tie a handler to an event."""
+
+from collections import Counter
+from functools import partial
+
+from runtime_lib.ewon.engine import Engine, Handler, command
+from runtime_lib.ewon.errors import BasicError, Code, in_range
+from runtime_lib.ewon.tags import TagReference, Tags
+from runtime_lib.kernel.scheduler import Event
+
+TIMERS = 4
+PLANNER_ENTRIES = 10
+
+
+class Events(Engine):
+    tags: Tags
+
+    def _build(self) -> None:
+        super()._build()
+        self._timers: dict[int, Event] = {}
+        self._expiries: Counter[int] = Counter()
+        self._plans: dict[int, tuple[str, Event | None]] = {}
+
+    @command
+    def set_timer(self, number: int, seconds: int) -> None:
+        """TSET: the timer repeats until it is set to 0."""
+        in_range(number, 1, TIMERS, "the timer number")
+        in_range(seconds, 0, 0x7FFF_FFFF, "the timer's period")
+        if running := self._timers.pop(number, None):
+            running.cancel()
+        self._expiries[number] = 0
+        if seconds:
+            self._timers[number] = self.kernel.scheduler.every(seconds, partial(self._ring, number))
+
+    def timer_expiries(self, number: int) -> int:
+        """TGET: how often the timer has run out since this was last asked."""
+        self.kernel.note_poll()
+        return self._expiries.pop(in_range(number, 1, TIMERS, "the timer number"), 0)
+
+    @command
+    def on_timer(self, number: int, handler: Handler = None) -> None:
+        self.listen("timer", handler, in_range(number, 1, TIMERS, "the timer number"))
+
+    @command
+    def on_date(self, number: int, schedule: str = "", handler: Handler = None) -> None:
+        """ONDATE. The schedule is cron's: minute, hour, day, month and day of the week."""
+        in_range(number, 1, PLANNER_ENTRIES, "the planner entry")
+        if handler and len(schedule.split()) != 5:
+            raise BasicError(Code.INVALID_PARAMETER, f"{schedule!r} does not have five fields")
+        self._plan(number, schedule if handler else "")
+        self.listen("date", handler, number)
+
+    @command
+    def on_change(self, tag: TagReference, handler: Handler = None) -> None:
+        self.listen("change", handler, self.tags.find(tag).id)
+
+    @command
+    def on_alarm(self, tag: TagReference, handler: Handler = None) -> None:
+        self.listen("alarm", handler, self.tags.find(tag).id)
+
+    def on_error(self, handler: Handler = None) -> None:
+        self.listen("error", handler)
+
+    def on_status(self, handler: Handler = None) -> None:
+        self.listen("status", handler)
+
+    def on_sms(self, handler: Handler = None) -> None:
+        self.listen("sms", handler)
+
+    def on_ppp(self, handler: Handler = None) -> None:
+        self.listen("ppp", handler)
+
+    def on_vpn(self, handler: Handler = None) -> None:
+        self.listen("vpn", handler)
+
+    def on_wan(self, handler: Handler = None) -> None:
+        self.listen("wan", handler)
+
+    def stop(self) -> None:
+        super().stop()
+        for timer in self._timers.values():
+            timer.cancel()
+        self._timers.clear()
+        self._expiries.clear()
+        for number in list(self._plans):
+            self._plan(number, "")
+
+    def _ring(self, number: int) -> None:
+        self._expiries[number] += 1
+        self.fire("timer", number, number)
+
+    def _replan(self) -> None:
+        for number, (schedule, _) in list(self._plans.items()):
+            self._plan(number, schedule)
+
+    def _plan(self, number: int, schedule: str) -> None:
+        wait = self._seconds_until(schedule) if schedule else None
+        if pending := self._plans.pop(number, ("", None))[1]:
+            pending.cancel()
+
+        def ring() -> None:
+            self._plan(number, schedule)
+            self.fire("date", number, number)
+
+        if schedule:
+            event = None if wait is None else self.kernel.scheduler.after(wait, ring)
+            self._plans[number] = (schedule, event)
+
+    def _seconds_until(self, schedule: str) -> float | None:
+        from cronsim import CronSim, CronSimError
+
+        fields = schedule.lower().split()
+        # The eWON's week runs from Monday to Sunday, so a range may end in "sun".
+        fields[4] = fields[4].replace("-sun", "-7")
+        now = self.kernel.date_time()
+        try:
+            due = next(CronSim(" ".join(fields), now), None)
+        except CronSimError as error:
+            raise BasicError(Code.INVALID_PARAMETER, f"{schedule!r}: {error}".lower()) from None
+        return None if due is None else (due - now).total_seconds()

@@ -1,0 +1,284 @@
+"""The tag list: values by name, id or index, with their types and alarms."""
+
+from collections.abc import Callable, Iterator
+from difflib import get_close_matches
+from typing import Any
+
+from runtime_lib.ewon.alarms import Alarm, State
+from runtime_lib.ewon.configfile import Fields
+from runtime_lib.ewon.dates import spell
+from runtime_lib.ewon.engine import Engine, Part, command
+from runtime_lib.ewon.errors import BasicError, Code
+from runtime_lib.ewon.values import dynamic, need_number, need_text
+from runtime_lib.kernel.points import Point, PointError, Quality, Value
+from runtime_lib.numbers import f32, to_int
+
+TagReference = str | float
+"""A name, a positive id, or an index negated."""
+
+BOOLEAN, FLOAT, INTEGER, DWORD, STRING = "0", "1", "2", "3", "6"
+_QUALITY_CODES = {Quality.GOOD: 65472, Quality.UNCERTAIN: 64, Quality.BAD: 24}
+_DEFAULTS = Fields(
+    dict.fromkeys(("LogEnabled", "AlEnabled", "AlBool", "AlAutoAck", "ForceRO", "LogTimer"), "0")
+    | {f"IVGroup{letter}": "0" for letter in "ABCD"}
+    | {"Coef": "1.000000", "Offset": "0.000000", "LogDB": "-1.000000", "PageId": "1"}
+)
+_LIVE_FIELDS = ("TagValue", "TagQuality", "AlStat", "AlType", "ChangeTime")
+
+
+class Tag:
+    def __init__(self, config: Fields, point: Point, alarm: Alarm) -> None:
+        self.config = config
+        self.id = config.integer("Id")
+        self.point = point
+        self.alarm = alarm
+        self.modified = False
+        self.offline = False
+        self.changed_at = "01/01/1970 00:00:00"
+
+    @property
+    def name(self) -> str:
+        return self.config["Name"]
+
+    @property
+    def in_memory(self) -> bool:
+        return self.config["ServerName"].upper() == "MEM" or bool(self.config.integer("MemTag"))
+
+    def coerce(self, value: Value) -> Value:
+        """A value as this tag holds it. A tag of no stated type holds whatever it is given."""
+        kind = self.config["Type"]
+        if kind == STRING or (not kind and isinstance(value, str)):
+            return need_text(value)
+        number: float = need_number(value)
+        if kind == BOOLEAN:
+            return int(number != 0)
+        if kind == FLOAT or (not kind and isinstance(number, float)):
+            return f32(number)
+        if kind == DWORD:
+            return (int(number) if 0 <= number < 2**32 else to_int(number)) & 0xFFFF_FFFF
+        return to_int(number) if kind else int(number)
+
+    def snapshot(self) -> Fields:
+        """The record that SETSYS TAG loads."""
+        value = self.point.value
+        found_type = STRING if isinstance(value, str) else FLOAT
+        live = {
+            "Type": self.config["Type"] or found_type,
+            "TagValue": f"{value:.7g}" if isinstance(value, float) else str(value),
+            "TagQuality": str(_QUALITY_CODES[self.point.quality]),
+            "AlStat": str(self.alarm.state.value),
+            "AlType": str(self.alarm.level.value),
+            "ChangeTime": self.changed_at,
+        }
+        return self.config.merged(Fields(live))
+
+    def check_alarm(self) -> None:
+        value = self.point.value
+        if not isinstance(value, str) and self.point.quality is not Quality.BAD:
+            self.alarm.follow(value, self.config)
+
+
+class Tags(Part):
+    """`tags["Level"]` reads or writes a tag. With no tag list, a name's first use makes the tag."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        listed: list[Fields] | None,
+        on_alarm: Callable[[Tag, State, str], object],
+    ) -> None:
+        super().__init__(engine)
+        self.has_list = listed is not None
+        self._on_alarm = on_alarm
+        self._by_name: dict[str, Tag] = {}
+        self._in_order: list[Tag] = []
+        self._last_id = max((config.integer("Id") for config in listed or ()), default=0)
+        self._discovered: list[Fields] = []
+        for config in listed or ():
+            self._add(config if config["Type"].strip() else config.merged(Fields({"Type": FLOAT})))
+
+    def __len__(self) -> int:
+        return len(self._in_order)
+
+    def __iter__(self) -> Iterator[Tag]:
+        return iter(self._in_order)
+
+    def __getitem__(self, reference: TagReference) -> Any:
+        return dynamic(self.find(reference).point.value)
+
+    @command
+    def __setitem__(self, reference: TagReference, value: Value) -> None:
+        self.write(self.find(reference), value)
+
+    def set(self, reference: TagReference, value: Value) -> None:
+        """The same as assigning, for when the reference must be worked out before the value."""
+        self[reference] = value
+
+    def text(self, reference: TagReference) -> str:
+        """The value of a tag that must be a string tag."""
+        return need_text(self.find(reference, blank="").point.value)
+
+    def modified(self, reference: TagReference) -> bool:
+        """IOMOD: whether the value has changed since this was last asked."""
+        tag = self.find(reference)
+        was, tag.modified = tag.modified, False
+        return was
+
+    def alarm_status(self, reference: TagReference) -> int:
+        """ALSTAT."""
+        return self.find(reference).alarm.state.value
+
+    @command
+    def acknowledge(self, reference: TagReference, user: str = "") -> None:
+        """ALMACK."""
+        tag = self.find(reference)
+        if not tag.alarm.acknowledge(user or "adm"):
+            raise BasicError(Code.OPERATION_FAILED, f"{tag.name} is not in alarm")
+
+    @command
+    def log(self, reference: TagReference) -> None:
+        """LOGIO."""
+        tag = self.find(reference)
+        if self.has_list and not tag.config.integer("LogEnabled"):
+            raise BasicError(Code.OPERATION_FAILED, f"{tag.name} has no historical logging")
+        self._log(tag)
+
+    @command
+    def log_groups(self, groups: str) -> None:
+        """LOGGROUPIO."""
+        for tag in self:
+            member = any(tag.config[f"IVGroup{letter}"] == "1" for letter in groups)
+            if member and tag.config.integer("LogEnabled"):
+                self._log(tag)
+
+    def find(
+        self, reference: TagReference, blank: Value = 0, code: Code = Code.VARIABLE_NOT_FOUND
+    ) -> Tag:
+        if isinstance(reference, str):
+            name = str(reference).strip()
+            if tag := self._by_name.get(name.lower()):
+                return tag
+            if name and not self.has_list:
+                return self._discover(name, blank)
+            raise BasicError(code, self._unknown(name))
+        number = to_int(reference)
+        if number <= 0 and -number < len(self):
+            return self._in_order[-number]
+        if tag := next((tag for tag in self if tag.id == number), None):
+            return tag
+        which = f"id {number}" if number > 0 else f"index {-number}"
+        hint = "" if self.has_list else "; give the device's tag list with --config"
+        raise BasicError(code, f"no tag has the {which}{hint}")
+
+    def named(self, name: str) -> Tag:
+        """A tag as a scenario names it."""
+        if tag := self._by_name.get(name.lower()):
+            return tag
+        raise PointError(self._unknown(name))
+
+    def write(self, tag: Tag, value: Value) -> None:
+        if tag.config.integer("ForceRO"):
+            raise BasicError(Code.OPERATION_FAILED, f"{tag.name} is read-only")
+        if not tag.offline:
+            tag.point.write(tag.coerce(value))
+            tag.check_alarm()
+
+    def feed(self, name: str, value: Value) -> None:
+        try:
+            tag = self.find(name, "" if isinstance(value, str) else 0)
+            value = tag.coerce(value)
+        except BasicError as error:
+            raise PointError(str(error)) from None
+        tag.offline = False
+        tag.point.feed(value)
+        tag.check_alarm()
+
+    def save(self, record: Fields) -> Tag:
+        """Update the tag that a record names, or make it."""
+        config = record.copy()
+        for field in _LIVE_FIELDS:
+            config.pop(field)
+        if (tag := self._by_name.get(config["Name"].lower())) is None:
+            config["Id"] = ""
+            return self._add(config)
+        config["Id"] = str(tag.id)
+        # A tag that came into being on first use stays free of type unless the script sets one.
+        if not tag.config["Type"] and config["Type"] == tag.snapshot()["Type"]:
+            config["Type"] = ""
+        self._reconfigure(tag, config)
+        self._engine.fire("change", tag.id, tag.id)
+        tag.check_alarm()
+        return tag
+
+    def delete(self, name: str) -> None:
+        if tag := self._by_name.pop(name.lower(), None):
+            tag.alarm.reset()
+            self._in_order.remove(tag)
+
+    def configurations(self) -> list[Fields]:
+        return [tag.config for tag in self]
+
+    def power_up(self, flash: list[Fields]) -> None:
+        """Go back to the saved list. The plant's values are as they were; memory tags are not."""
+        saved = {config["Name"].lower(): config for config in (*self._discovered, *flash)}
+        for tag in list(self):
+            if tag.name.lower() not in saved:
+                self.delete(tag.name)
+        for name, config in saved.items():
+            tag = self._by_name.get(name) or self._add(config)
+            self._reconfigure(tag, config)
+            tag.alarm.reset()
+            if tag.in_memory and tag.config["TopicName"].upper() != "RET" and tag.point.value:
+                tag.point.feed("" if isinstance(tag.point.value, str) else tag.coerce(0))
+            tag.modified = False
+
+    def _discover(self, name: str, blank: Value) -> Tag:
+        tag = self._add(Fields({"Name": name}))
+        tag.point.value = blank
+        self._discovered.append(tag.config)
+        return tag
+
+    def _add(self, record: Fields) -> Tag:
+        config = _DEFAULTS.merged(record)
+        config["Type"] = config["Type"].strip() and str(config.integer("Type"))
+        if not config["Id"].strip():
+            self._last_id += 1
+            config["Id"] = str(self._last_id)
+        point = self._kernel.new_point(config["Name"], 0)
+        alarm = Alarm(self._kernel.scheduler, lambda state, user: self._on_alarm(tag, state, user))
+        tag = Tag(config, point, alarm)
+        is_text = config["Type"] == STRING
+        point.value = config["TagValue"] if is_text else self._listed_value(tag)
+        if config["TagQuality"].strip() and not config.integer("TagQuality") & 0xC0:
+            point.quality = Quality.BAD
+        for field in _LIVE_FIELDS:
+            config.pop(field)
+        point.watchers.append(lambda: self._changed(tag))
+        self._by_name[tag.name.lower()] = tag
+        self._in_order.append(tag)
+        return tag
+
+    @staticmethod
+    def _listed_value(tag: Tag) -> Value:
+        return tag.coerce(tag.config.number("TagValue") or 0)
+
+    @staticmethod
+    def _reconfigure(tag: Tag, config: Fields) -> None:
+        tag.config = config
+        kind, value = config["Type"], tag.point.value
+        if kind and (kind == STRING) != isinstance(value, str):
+            value = "" if kind == STRING else 0
+        tag.point.value = tag.coerce(value)
+
+    def _changed(self, tag: Tag) -> None:
+        tag.modified = True
+        tag.changed_at = spell(self._kernel.date_time())
+        self._engine.fire("change", tag.id, tag.id)
+
+    def _log(self, tag: Tag) -> None:
+        self._kernel.trace.record("history", point=tag.name, value=tag.point.value)
+
+    def _unknown(self, name: str) -> str:
+        near = get_close_matches(name.lower(), list(self._by_name), 1)
+        hint = f"; did you mean {self._by_name[near[0]].name}?" if near else ""
+        return f"there is no tag {name!r}{hint}"

@@ -1,0 +1,113 @@
+"""A controller's own file store.
+
+It starts as a copy of a folder beside the program, which is never written to. Changes stay in
+memory, so that every run starts alike, unless there is a state folder to keep them in. Names are
+relative paths with `/`, and no name can lead out of either folder.
+"""
+
+import errno
+import os
+import re
+from pathlib import Path
+
+from runtime_lib.reading import InputError, reason
+
+_UNSAFE = re.compile(r'[\x00-\x1f\\:*?"<>|]')
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+class Disk:
+    def __init__(self, seed: Path | None = None, kept: Path | None = None) -> None:
+        self._kept = kept
+        self._files: dict[str, bytearray] = {}
+        self._folders = {""}
+        resumed = kept is not None and kept.is_dir()
+        source = kept if resumed else seed
+        try:
+            if source and source.is_dir():
+                self._load(source)
+            if kept and not resumed:
+                kept.mkdir()
+                for folder in sorted(self._folders):
+                    self._real(kept, folder).mkdir(exist_ok=True)
+                for name, data in self._files.items():
+                    self._store(name, bytes(data))
+        except OSError as error:
+            raise InputError(error.filename or source, reason(error)) from None
+
+    def make_folder(self, name: str) -> None:
+        """Make a folder and its parents."""
+        parts = _checked(name).split("/")
+        self._folders.update("/".join(parts[:end]) for end in range(1, len(parts) + 1))
+
+    def read(self, name: str) -> bytes:
+        return bytes(self._files[self._existing(name)])
+
+    def write(self, name: str, data: bytes, *, append: bool = False) -> None:
+        name = self._writable(name)
+        self._store(name, data, append=append)
+        if append:
+            self._files.setdefault(name, bytearray()).extend(data)
+        else:
+            self._files[name] = bytearray(data)
+
+    def remove(self, name: str) -> None:
+        name = self._existing(name)
+        if self._kept:
+            self._real(self._kept, name).unlink(missing_ok=True)
+        del self._files[name]
+
+    def rename(self, old: str, new: str) -> None:
+        if self._existing(old) != self._writable(new):
+            self.write(new, self.read(old))
+            self.remove(old)
+
+    def remove_all(self) -> None:
+        for name in list(self._files):
+            self.remove(name)
+
+    def _existing(self, name: str) -> str:
+        if (name := _checked(name)) not in self._files:
+            raise FileNotFoundError(errno.ENOENT, "no such file")
+        return name
+
+    def _writable(self, name: str) -> str:
+        if (name := _checked(name)) in self._folders:
+            raise IsADirectoryError(errno.EISDIR, "that is a folder")
+        if name.rpartition("/")[0] not in self._folders:
+            raise FileNotFoundError(errno.ENOENT, "its folder does not exist")
+        return name
+
+    def _load(self, root: Path) -> None:
+        for folder, folders, files in os.walk(root):
+            for entry in (Path(folder, name) for name in (*folders, *files)):
+                name = entry.relative_to(root).as_posix()
+                if entry.is_symlink() or _UNSAFE.search(name):
+                    continue
+                if entry.is_dir():
+                    self._folders.add(name)
+                elif entry.is_file():
+                    self._files[name] = bytearray(entry.read_bytes())
+
+    def _store(self, name: str, data: bytes, *, append: bool = False) -> None:
+        if self._kept:
+            path = self._real(self._kept, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("ab" if append else "wb") as file:
+                file.write(data)
+
+    @staticmethod
+    def _real(root: Path, name: str) -> Path:
+        path = root / name
+        if not path.resolve().is_relative_to(root.resolve()):
+            raise PermissionError(errno.EACCES, "a link leads out of the program's folder")
+        return path
+
+
+def _checked(name: str) -> str:
+    parts = [part for part in name.split("/") if part not in ("", ".")]
+    if ".." in parts:
+        raise PermissionError(errno.EACCES, "the path leads out of the program's folder")
+    if _UNSAFE.search(name) or (os.name == "nt" and any(map(_WINDOWS_DEVICE.fullmatch, parts))):
+        raise OSError(errno.EINVAL, "not a usable file name")
+    return "/".join(parts)

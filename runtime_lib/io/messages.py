@@ -1,0 +1,144 @@
+"""Links that take one request and give one outcome: mail, SMS, traps, FTP, HTTP, field buses."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from typing import ClassVar, Protocol
+from urllib.parse import urlsplit
+
+from runtime_lib.io.peers import Peers, Reply
+from runtime_lib.io.wire import to_bytes
+
+
+@dataclass(frozen=True)
+class Message:
+    kind: ClassVar[str]
+
+    @property
+    def link(self) -> str:
+        return self.kind
+
+
+@dataclass(frozen=True)
+class Mail(Message):
+    kind = "mail"
+    to: str
+    cc: str
+    subject: str
+    body: str
+
+
+@dataclass(frozen=True)
+class Sms(Message):
+    kind = "sms"
+    to: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Trap(Message):
+    kind = "trap"
+    number: int
+    text: str
+
+
+@dataclass(frozen=True)
+class FileTransfer(Message):
+    kind = "ftp"
+    protocol: str
+    host: str
+    user: str
+    password: str
+    passive: bool
+    path: str
+    content: str | None
+    """What to upload, or None for a download."""
+
+    @property
+    def link(self) -> str:
+        return f"{self.protocol}:{self.host}"
+
+
+@dataclass(frozen=True)
+class HttpRequest(Message):
+    kind = "http"
+    method: str
+    url: str
+    user: str = ""
+    password: str = ""
+    headers: dict[str, str] = field(default_factory=dict)
+    body: str = ""
+    fields: tuple[tuple[str, str], ...] = ()
+    files: tuple[tuple[str, str], ...] = ()
+    proxy: bool = False
+
+    @property
+    def link(self) -> str:
+        address = urlsplit(self.url)
+        return f"http:{address.netloc}{address.path}"
+
+
+@dataclass(frozen=True)
+class ServiceRequest(Message):
+    """A job that the controller does with a server of its own, such as a time sync."""
+
+    kind = "service"
+    name: str
+
+    @property
+    def link(self) -> str:
+        return f"service:{self.name}"
+
+
+@dataclass(frozen=True)
+class BusRequest(Message):
+    kind = "bus"
+    bus: str
+    address: str
+    data: str
+
+    @property
+    def link(self) -> str:
+        return f"bus:{self.bus}:{self.address}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    reached: bool
+    error: int = 0
+    """The peer was reached but refused, with this code."""
+    status: int = 0
+    headers: dict[str, str] = field(default_factory=dict)
+    data: bytes = b""
+
+
+class Courier(Protocol):
+    def send(self, message: Message, done: Callable[[Outcome], object]) -> None:
+        """Start the exchange and return at once. `done` is called later, from the scheduler."""
+
+
+class EmulatedCourier:
+    """Writes each message to the trace, and answers as the scenario says."""
+
+    def __init__(self, peers: Peers) -> None:
+        self._peers = peers
+
+    def send(self, message: Message, done: Callable[[Outcome], object]) -> None:
+        parts = asdict(message)
+        parts.pop("password", None)
+        reply = None
+        if self._peers.is_up(message.link):
+            request = to_bytes("\n".join(str(part) for part in parts.values()))
+            reply = self._peers.reply_to(message.link, request) or _unscripted(message)
+        kernel = self._peers.kernel
+        kernel.trace.record(message.kind, **parts, delivered=bool(reply and not reply.error))
+        if reply is None:
+            kernel.scheduler.after(Reply().delay, lambda: done(Outcome(reached=False)))
+        else:
+            outcome = Outcome(True, reply.error, reply.status, reply.headers, reply.data)
+            kernel.scheduler.after(reply.delay, lambda: done(outcome))
+
+
+def _unscripted(message: Message) -> Reply | None:
+    """Peers accept what they are sent, but invent no file and no device's answer."""
+    download = isinstance(message, FileTransfer) and message.content is None
+    return None if download or isinstance(message, BusRequest) else Reply()

@@ -1,0 +1,115 @@
+"""Links that carry bytes both ways: serial ports, TCP connections and UDP sockets."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from runtime_lib.io.peers import LATENCY, Peers, covers, link_name, payload
+from runtime_lib.io.wire import to_text
+from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.scheduler import Action
+
+
+class Stream(Protocol):
+    connected: bool
+    lost: bool
+    """The peer has closed the connection, or the link has failed."""
+    on_activity: Callable[[], object] | None
+
+    def connect(self, done: Callable[[bool], object]) -> None: ...
+
+    def available(self) -> int: ...
+
+    def read(self, limit: int) -> bytes:
+        """What has arrived, without waiting."""
+
+    def write(self, data: bytes) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Streams(Protocol):
+    def open(self, link: str, settings: str) -> Stream:
+        """A TCP stream is connected after its `connect`; the others at once."""
+
+
+class EmulatedStream:
+    def __init__(self, link: str, peers: Peers) -> None:
+        self.link = link
+        self.connected = not link.startswith("tcp:")
+        self.lost = False
+        self.closed = False
+        self.on_activity: Callable[[], object] | None = None
+        self._peers = peers
+        self._kernel = peers.kernel
+        self._received = bytearray()
+
+    def connect(self, done: Callable[[bool], object]) -> None:
+        def finish() -> None:
+            answered = self._peers.is_up(self.link) or self.link.startswith("udp:")
+            self.connected = answered and not self.closed
+            done(self.connected)
+
+        self._kernel.scheduler.after(LATENCY, finish)
+
+    def available(self) -> int:
+        return len(self._received)
+
+    def read(self, limit: int) -> bytes:
+        data = bytes(self._received[:limit])
+        del self._received[:limit]
+        return data
+
+    def write(self, data: bytes) -> None:
+        self._kernel.trace.record("send", link=self.link, data=to_text(data))
+        if reply := self._peers.is_up(self.link) and self._peers.reply_to(self.link, data):
+            self._kernel.scheduler.after(reply.delay, lambda: self.receive(reply.data))
+
+    def close(self) -> None:
+        self.closed, self.connected = True, False
+        self._kernel.trace.record("close", link=self.link)
+
+    def receive(self, data: bytes) -> None:
+        if self.connected and not self.lost:
+            self._kernel.trace.record("receive", link=self.link, data=to_text(data))
+            self._received += data
+            self._notify()
+
+    def lose(self) -> None:
+        self.lost = True
+        self._notify()
+
+    def _notify(self) -> None:
+        if self.on_activity:
+            self.on_activity()
+
+
+class EmulatedStreams:
+    def __init__(self, peers: Peers) -> None:
+        self._peers = peers
+        self._streams: list[EmulatedStream] = []
+        peers.watchers.append(self._drop_connections)
+
+    def open(self, link: str, settings: str) -> Stream:
+        self._peers.kernel.trace.record("open", link=link, settings=settings)
+        self._streams = [stream for stream in self._streams if not stream.closed]
+        self._streams.append(EmulatedStream(link, self._peers))
+        return self._streams[-1]
+
+    def receive_step(self, entry: Field) -> Action:
+        given = entry.table(["link", "data", "hex"], required=["link"])
+        link, data = link_name(given["link"]), payload(given)
+
+        def receive() -> None:
+            listening = [it for it in self._streams if it.connected and covers(link, it.link)]
+            if not listening:
+                self._peers.kernel.warn(f"{entry.place}: {link} is not open, so the data is lost")
+            for stream in listening:
+                stream.receive(data)
+
+        return receive
+
+    def _drop_connections(self) -> None:
+        for stream in self._streams:
+            connection = stream.link.startswith("tcp:") and stream.connected
+            if connection and not self._peers.is_up(stream.link):
+                stream.lose()

@@ -1,0 +1,1 @@
+"""Time, tasks, points, traces and scenarios. Nothing here knows a dialect."""

@@ -1,0 +1,126 @@
+"""One deterministic queue of timed events, and tasks that can sleep in mid-routine.
+
+Events run in order of time, then phase, then booking. Script code runs in tasks. A task is a
+greenlet, so a routine that waits stays an ordinary function while everything else goes on.
+"""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from enum import IntEnum
+
+from greenlet import getcurrent, greenlet
+
+from runtime_lib.kernel.clock import Clock, microseconds
+
+Action = Callable[[], object]
+
+
+class Phase(IntEnum):
+    """The order of what falls due at one instant."""
+
+    INPUT = 0
+    DEVICE = 1
+    SCRIPT = 2
+    CHECK = 3
+
+
+class Event:
+    """A booked call."""
+
+    __slots__ = ("action", "period")
+
+    def __init__(self, action: Action, period: int = 0) -> None:
+        self.action: Action | None = action
+        self.period = period
+
+    def cancel(self) -> None:
+        self.action = None
+
+
+class Task:
+    """Script code that runs under the scheduler and may sleep."""
+
+    def __init__(self, body: Action) -> None:
+        self.greenlet = greenlet(body)
+        self.wake_up: Event | None = None
+
+    def resume(self) -> None:
+        self.greenlet.parent = getcurrent()
+        self.greenlet.switch()
+
+    def kill(self) -> None:
+        """Unwind a sleeping task, or keep a new one from starting."""
+        if self.wake_up:
+            self.wake_up.cancel()
+        if self.greenlet and self.greenlet is not getcurrent():
+            self.greenlet.parent = getcurrent()
+            self.greenlet.throw()
+
+
+class Scheduler:
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self._queue: list[tuple[int, Phase, int, Event]] = []
+        self._order = itertools.count()
+        self._running: Task | None = None
+
+    def at(self, moment: int, action: Action, phase: Phase = Phase.DEVICE) -> Event:
+        return self._book(moment, phase, Event(action))
+
+    def after(self, seconds: float, action: Action, phase: Phase = Phase.DEVICE) -> Event:
+        return self.at(self.clock.now() + microseconds(seconds), action, phase)
+
+    def every(self, seconds: float, action: Action) -> Event:
+        """Repeat without drift: each call is due one period after the last was due."""
+        period = microseconds(seconds)
+        return self._book(self.clock.now() + period, Phase.DEVICE, Event(action, period))
+
+    def spawn(self, body: Action) -> Task:
+        task = Task(body)
+        self._wake(task, 0)
+        return task
+
+    def sleep(self, seconds: float) -> None:
+        """Suspend the running task. Outside a task, as in a unit test, run the queue instead."""
+        task = self._running
+        if task is None:
+            self.run_until(self.clock.now() + microseconds(seconds))
+            return
+        self._wake(task, seconds)
+        assert task.greenlet.parent is not None
+        task.greenlet.parent.switch()
+
+    def next_due(self) -> int | None:
+        queue = self._queue
+        while queue and queue[0][3].action is None:
+            heapq.heappop(queue)
+        return queue[0][0] if queue else None
+
+    def run_due(self, limit: int) -> None:
+        """Run every event due up to and at `limit`, leaving the clock at the last of them."""
+        while (due := self.next_due()) is not None and due <= limit:
+            self.clock.wait_until(due)
+            _, phase, _, event = heapq.heappop(self._queue)
+            if event.period:
+                self._book(due + event.period, phase, event)
+            assert event.action is not None
+            event.action()
+
+    def run_until(self, moment: int) -> None:
+        self.run_due(moment)
+        self.clock.wait_until(moment)
+
+    def _book(self, moment: int, phase: Phase, event: Event) -> Event:
+        heapq.heappush(self._queue, (moment, phase, next(self._order), event))
+        return event
+
+    def _wake(self, task: Task, seconds: float) -> None:
+        def resume() -> None:
+            self._running = task
+            try:
+                task.resume()
+            finally:
+                self._running = None
+
+        task.wake_up = self.after(seconds, resume, Phase.SCRIPT)

@@ -1,0 +1,62 @@
+"""The one place that reads users' text files, and the error for input that cannot be used."""
+
+import codecs
+import re
+from pathlib import Path
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+class InputError(Exception):
+    """A file or setting that cannot be used. The text names the place and the cause."""
+
+    def __init__(self, place: object, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place = str(place)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+def reason(error: OSError) -> str:
+    """The operating system's words for a failure, without its repeat of the path."""
+    return (error.strerror or str(error)).lower()
+
+
+def read_text(path: Path) -> str:
+    """Read a file however it was saved. Lines end in LF in the result."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(path, f"cannot read the file: {reason(error)}") from None
+    text = _decode(data).rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
+    # A few control characters may stand in a script's strings; a NUL or many of them may not.
+    if "\x00" in text or len(_CONTROL_CHARACTER.findall(text)) > 2 + len(text) // 50:
+        raise InputError(path, "this is a binary file, not text")
+    return text
+
+
+def _decode(data: bytes) -> str:
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    for encoding in (*marked, *_unmarked_utf16(data), "utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")
+
+
+def _unmarked_utf16(data: bytes) -> list[str]:
+    """Mostly ASCII text saved as UTF-16 has a zero in every other byte."""
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if odd > 0.45 * len(data) and not even:
+        return ["utf-16-le"]
+    if even > 0.45 * len(data) and not odd:
+        return ["utf-16-be"]
+    return []
