@@ -1,0 +1,1 @@
+"""Source text to IR: the dialects, the IR itself, and the passes over it."""

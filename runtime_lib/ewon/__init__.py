@@ -30,12 +30,14 @@ from runtime_lib.ewon.maths import at_least_once, bit, either, power, sign, sqrt
 from runtime_lib.ewon.strings import (
     ascii_code,
     bin_text,
+    char_at,
     character,
     from_hex,
     hex_text,
     instr,
     splice,
     substring,
+    with_char,
 )
 from runtime_lib.ewon.values import need_number, need_text, to_number, type_name
 
@@ -49,6 +51,7 @@ __all__ = [
     "at_least_once",
     "bin_text",
     "bit",
+    "char_at",
     "character",
     "crc16",
     "day",
@@ -83,4 +86,5 @@ __all__ = [
     "unpack_real",
     "week_of_year",
     "whole",
+    "with_char",
 ]

@@ -26,6 +26,16 @@ def splice(text: str, new: str, first: int, last: int | None = None) -> str:
     return text[: first - 1] + new[:width].ljust(width) + text[first - 1 + width :]
 
 
+def char_at(text: str, position: int) -> str:
+    """`text$(position)`."""
+    return substring(text, position, position)
+
+
+def with_char(text: str, new: str, position: int) -> str:
+    """`text$(position) = new$`."""
+    return splice(text, new, position, position)
+
+
 def instr(start: int, text: str, wanted: str) -> int:
     """INSTR: the position, or 0. As on the device, both strings end at their first NUL."""
     in_range(start, 1, 0x7FFF_FFFF, "the start of INSTR")

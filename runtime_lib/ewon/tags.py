@@ -118,6 +118,10 @@ class Tags(Part):
         """The value of a tag that must be a string tag."""
         return need_text(self.find(reference, blank="").point.value)
 
+    def as_text(self, reference: TagReference) -> str:
+        """The value as a string variable would hold it."""
+        return self._engine.text(self.find(reference, blank="").point.value)
+
     def modified(self, reference: TagReference) -> bool:
         """IOMOD: whether the value has changed since this was last asked."""
         tag = self.find(reference)

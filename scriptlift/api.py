@@ -1,0 +1,81 @@
+"""`check`, `convert` and `run` as functions. Each loads the compiler when it is called."""
+
+from datetime import datetime
+from pathlib import Path
+
+from runtime_lib.controller.base import FilePath
+from runtime_lib.controller.session import RunOptions, run_program
+from runtime_lib.controller.summary import RunResult
+from runtime_lib.kernel.fields import parse_date_time, parse_duration
+from scriptlift.report import ConversionError, Report
+
+
+def _path(path: FilePath | None) -> Path | None:
+    return None if path is None else Path(path)
+
+
+def check(
+    source: FilePath,
+    *,
+    dialect: str | None = None,
+    config: FilePath | None = None,
+    keep_going: bool = False,
+) -> Report:
+    """Report on a script. Bad input shows in the report, and raises nothing."""
+    from scriptlift.pipeline import Reading, compile_file
+
+    return compile_file(Path(source), Reading(dialect, _path(config), keep_going)).report
+
+
+def convert(
+    source: FilePath,
+    output: FilePath | None = None,
+    *,
+    dialect: str | None = None,
+    config: FilePath | None = None,
+    keep_going: bool = False,
+    force: bool = False,
+) -> Report:
+    """Convert a script, or raise ConversionError. Only with `output` is a file written."""
+    from scriptlift.output import convert_file
+    from scriptlift.pipeline import Reading
+
+    reading = Reading(dialect, _path(config), keep_going)
+    report = convert_file(Path(source), _path(output), reading, force)
+    if not report.ok:
+        raise ConversionError(report)
+    return report
+
+
+def run(
+    program: FilePath,
+    *,
+    target: str = "python",
+    duration: float | str | None = None,
+    start: datetime | str | None = None,
+    scenario: FilePath | None = None,
+    trace: FilePath | None = None,
+    state: FilePath | None = None,
+    realtime: bool = False,
+    dialect: str | None = None,
+    config: FilePath | None = None,
+    keep_going: bool = False,
+) -> RunResult:
+    """Run a script or a converted module. Raises ConversionError or InputError for bad input."""
+    from scriptlift.loading import TARGETS, load
+    from scriptlift.pipeline import Reading
+
+    path = Path(program)
+    if target not in TARGETS or (path.suffix == ".py" and target != "python"):
+        raise ValueError(f"{path.name} cannot be run with the target {target!r}")
+    options = RunOptions(
+        parse_duration(duration) if isinstance(duration, str) else duration,
+        parse_date_time(start) if isinstance(start, str) else start,
+        _path(scenario),
+        _path(trace),
+        _path(state),
+        _path(config),
+        realtime,
+    )
+    with load(path, target, Reading(dialect, options.config, keep_going)) as runnable:
+        return run_program(runnable, options)

@@ -1,0 +1,134 @@
+"""The command line."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import click
+
+from runtime_lib.controller.command import PATH, config_option, run_and_exit, run_options
+from runtime_lib.controller.session import RunOptions
+from runtime_lib.reading import InputError
+from scriptlift import batch
+from scriptlift.formats import as_json, as_sarif
+from scriptlift.loading import TARGETS, load
+from scriptlift.pipeline import Reading
+from scriptlift.report import ConversionError, Report
+from transpile.diagnostics import Severity
+from transpile.registry import DIALECTS
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_sources = click.argument("sources", nargs=-1, required=True, type=PATH, metavar="SOURCE...")
+
+
+def _reading_options(command: F) -> F:
+    dialect = click.option(
+        "--dialect",
+        type=click.Choice(list(DIALECTS), case_sensitive=False),
+        help="Default: by the file's extension, then by its content.",
+    )
+    keep_going = click.option(
+        "--keep-going", is_flag=True, help="Put a raise in place of each statement with an error."
+    )
+    return dialect(keep_going(command))
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="scriptlift")
+def main() -> None:
+    """Turn legacy controller scripts into readable Python, and run them."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+@main.command()
+@_sources
+@click.option("--format", "form", type=click.Choice(["text", "json", "sarif"]), default="text")
+@_reading_options
+@config_option
+def check(sources: Sequence[Path], form: str, **reading: Any) -> None:
+    """Report errors, warnings and unconfirmed readings in scripts or folders."""
+    jobs = [batch.Job(source, Reading(**reading)) for source in batch.find_scripts(sources)]
+    reports = batch.work_through(jobs, batch.check_job, "Checking")
+    if form != "text":
+        click.echo(as_json(reports) if form == "json" else as_sarif(reports))
+    for report in reports if form == "text" else ():
+        click.echo("\n".join(filter(None, (report.text(notes=True), _verdict(report)))))
+    _exit(reports)
+
+
+@main.command()
+@_sources
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE.py|FOLDER|-",
+    help="Where the Python goes. Default: beside each source.",
+)
+@click.option("--target", type=click.Choice(["python"]), default="python", expose_value=False)
+@click.option("--force", is_flag=True, help="Replace a file that is foreign or has been edited.")
+@_reading_options
+@config_option
+def convert(sources: Sequence[Path], output: str | None, force: bool, **options: Any) -> None:
+    """Convert scripts, or all the scripts in folders, to Python."""
+    scripts, reading = batch.find_scripts(sources), Reading(**options)
+    is_file = output is not None and output.lower().endswith(".py") and not os.path.isdir(output)
+    if output and (output == "-" or is_file):
+        if len(scripts) > 1:
+            raise click.UsageError(f"{len(scripts)} scripts need a folder after -o, not {output}")
+        jobs = [batch.Job(it, reading, Path(output) if is_file else None, force) for it in scripts]
+    else:
+        jobs = batch.plan_outputs(scripts, Path(output) if output else None, reading, force)
+    reports = batch.work_through(jobs, batch.convert_job, "Converting")
+    for report in reports:
+        _tell(report.text())
+        if report.output:
+            _tell(f"{report.source} -> {report.output}")
+        elif report.code:
+            click.echo(report.code.encode(), nl=False)
+    if len(reports) > 1:
+        _tell(f"Converted {sum(report.ok for report in reports)} of {len(reports)} scripts.")
+    _exit(reports)
+
+
+@main.command()
+@click.argument("program", type=PATH)
+@click.option("--target", type=click.Choice(TARGETS), default="python", help="What runs a script.")
+@run_options
+@_reading_options
+def run(program: Path, target: str, dialect: str | None, keep_going: bool, **given: Any) -> None:
+    """Run a script, or a converted .py, against emulated hardware."""
+    options = RunOptions(**given)
+    if program.suffix == ".py" and target != "python":
+        raise click.UsageError(f"--target {target} needs the script, not a converted module")
+    try:
+        with load(program, target, Reading(dialect, options.config, keep_going), _tell) as runnable:
+            run_and_exit(runnable, options)
+    except (ConversionError, InputError) as error:
+        _tell(str(error) if isinstance(error, ConversionError) else f"error: {error}")
+        sys.exit(1)
+
+
+def _verdict(report: Report) -> str:
+    counts = [_counted(report.count(it), it) for it in (Severity.ERROR, Severity.WARNING)]
+    if report.ok:
+        routines = _counted(report.routines, "routine")
+        counts.append(f"{routines}, {report.dispatch_routines} with a dispatch loop")
+    return f"{report.source}: {', '.join(counts)}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _tell(message: str) -> None:
+    if message:
+        click.echo(message, err=True)
+
+
+def _exit(reports: Sequence[Report]) -> NoReturn:
+    sys.exit(0 if all(report.ok for report in reports) else 1)

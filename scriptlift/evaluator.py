@@ -1,0 +1,32 @@
+"""What a converted program uses to run text that it has built at run time."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from runtime_lib.controller.base import Controller
+
+if TYPE_CHECKING:
+    from targets.interpreter import TextRunner
+
+
+class Evaluator:
+    """The dialect's front end and the interpreter, loaded on first use. It never calls `eval`."""
+
+    def __init__(self, dialect: str, exposed: Mapping[str, str | None]) -> None:
+        self._dialect, self._exposed = dialect, exposed
+
+    def value(self, device: Controller, text: str) -> Any:
+        return self._runner.value(device, text)
+
+    def execute(self, device: Controller, text: str) -> None:
+        self._runner.execute(device, text)
+
+    @cached_property
+    def _runner(self) -> "TextRunner":
+        from targets.interpreter import TextRunner
+        from transpile.registry import DIALECTS
+
+        lower_text = DIALECTS[self._dialect].lower_text
+        assert lower_text is not None
+        return TextRunner(lower_text, self._exposed)

@@ -1,0 +1,79 @@
+"""Makes something that can be run out of a source or a converted module."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from importlib import import_module
+from pathlib import Path
+from types import CodeType, ModuleType
+
+from runtime_lib.controller.base import Controller, innermost_script_line, script_lines
+from runtime_lib.controller.session import Runnable
+from runtime_lib.reading import InputError, read_text
+from scriptlift.pipeline import Compiled, Reading, compile_file, deep_stack
+from scriptlift.report import ConversionError
+from targets.interpreter import interpreted
+from transpile.registry import DIALECTS
+
+TARGETS = ("python", "interpreter")
+_MODULE = "converted"
+
+
+@contextmanager
+def load(
+    path: Path, target: str, reading: Reading, warn: Callable[[str], object] = lambda _: None
+) -> Iterator[Runnable]:
+    """Raises ConversionError or InputError. The program is to be run within the `with`."""
+    if path.suffix == ".py":
+        yield _from_module(path)
+        return
+    compiled = compile_file(path, reading)
+    if not compiled.report.ok:
+        raise ConversionError(compiled.report)
+    warn(compiled.report.text())
+    with deep_stack():
+        runnable = _from_source(compiled, path, target)
+    with deep_stack() if target == "interpreter" else nullcontext():
+        yield runnable
+
+
+def _from_source(compiled: Compiled, path: Path, target: str) -> Runnable:
+    program, emitted = compiled.lowered, compiled.emitted
+    assert program and emitted
+    if target == "interpreter":
+        return interpreted(program, path.parent, DIALECTS[program.device.dialect].lower_text)
+    file_name, lines = f"<{path.name} as Python>", emitted.line_map()
+
+    def locate(error: BaseException) -> str:
+        inside = [line for name, line in script_lines(error) if name == file_name and line in lines]
+        return f"{path.name}:{lines[inside[-1]]}" if inside else ""
+
+    module = _executed(compile(emitted.code, file_name, "exec"), path)
+    controller = getattr(import_module(program.device.module), program.device.class_name)
+    return Runnable(controller, getattr(module, emitted.class_name), path.parent, locate)
+
+
+def _from_module(path: Path) -> Runnable:
+    try:
+        module = _executed(compile(read_text(path), path, "exec"), path)
+    except SyntaxError as error:
+        raise InputError(f"{path}:{error.lineno}", f"not valid Python: {error.msg}") from None
+    except InputError:
+        raise
+    except Exception as error:  # noqa: BLE001 - an edited module may raise anything
+        place = innermost_script_line(error) or path
+        raise InputError(place, f"{type(error).__name__}: {error}") from None
+    for member in reversed(vars(module).values()):
+        if isinstance(member, type) and member.__module__ == _MODULE:
+            for hint in getattr(member.__init__, "__annotations__", {}).values():  # type: ignore[misc]
+                kind = vars(module).get(hint) if isinstance(hint, str) else hint
+                if isinstance(kind, type) and issubclass(kind, Controller):
+                    return Runnable(kind, member, path.parent)
+    raise InputError(path, "no class in it takes a controller, as a converted program's does")
+
+
+def _executed(code: CodeType, path: Path) -> ModuleType:
+    module = sys.modules[_MODULE] = ModuleType(_MODULE)
+    module.__file__ = str(path)
+    exec(code, vars(module))  # noqa: S102 - Python that was emitted or given as such, not a script
+    return module

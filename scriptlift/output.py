@@ -1,0 +1,76 @@
+"""Where a converted module goes, and writing it without losing anything."""
+
+import hashlib
+import os
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from runtime_lib.reading import reason
+from scriptlift.pipeline import Reading, compile_file, with_error
+from scriptlift.report import Report
+from transpile.diagnostics import Code
+from transpile.registry import by_extension
+
+_SEAL = re.compile(rb"(.*\n)# scriptlift checksum: ([0-9a-f]{16})\s*", re.DOTALL)
+# A module of one of these names would hide what it has to import when it is run as a script.
+_TAKEN = {*sys.stdlib_module_names, "scriptlift", "runtime_lib", "targets", "transpile"}
+_TAKEN |= {"click", "cronsim", "greenlet", "lark"}
+
+
+def module_name(source: Path) -> str:
+    inner = Path(source.stem)
+    stem = inner.stem if by_extension(inner.name) and inner.suffix else source.stem
+    return f"{stem}_script.py" if stem in _TAKEN else f"{stem}.py"
+
+
+def convert_file(source: Path, output: Path | None, reading: Reading, force: bool) -> Report:
+    report = compile_file(source, reading, formatted=True).report
+    if report.code is None:
+        return report
+    body = f"{report.code}\n"
+    code = f"{body}# scriptlift checksum: {_digest(body.encode())}\n"
+    report = replace(report, code=code)
+    if output is None:
+        return report
+    try:
+        if refusal := _refusal(source, output, force):
+            return with_error(report, Code.NOT_WRITTEN, f"{output} {refusal}")
+        _write_whole(output.resolve(), code.encode())
+    except OSError as error:
+        return with_error(report, Code.NOT_WRITTEN, f"cannot write {output}: {reason(error)}")
+    return replace(report, output=output)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _refusal(source: Path, output: Path, force: bool) -> str | None:
+    if not output.exists():
+        return None
+    if output.samefile(source):
+        return "is the source itself"
+    if not output.is_file():
+        return "is not a regular file"
+    if force:
+        return None
+    # Version control may have changed the line ends, which is no edit.
+    content = output.read_bytes().replace(b"\r\n", b"\n")
+    if (sealed := _SEAL.fullmatch(content)) and _digest(sealed[1]) == sealed[2].decode():
+        return None
+    ours = b"# scriptlift checksum: " in content
+    return "has been edited since it was converted" if ours else "was not written by scriptlift"
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".scriptlift-{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

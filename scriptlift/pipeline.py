@@ -1,0 +1,95 @@
+"""Takes one file through the compiler. Whatever goes wrong ends up in its report."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from runtime_lib.reading import InputError, read_text
+from scriptlift.report import Report
+from targets.python import Emitted, TooDeep, emit
+from transpile.diagnostics import Code, Diagnostic, diagnostic
+from transpile.dialects import Source
+from transpile.ir.program import Program
+from transpile.passes import pace_waits, run_passes
+from transpile.registry import DIALECTS, detect
+
+_STACK = 12_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a source is to be read."""
+
+    dialect: str | None = None
+    config: Path | None = None
+    keep_going: bool = False
+
+    def __post_init__(self) -> None:
+        if self.dialect is not None and self.dialect not in DIALECTS:
+            raise ValueError(f"the dialect is {self.dialect!r}, not one of {', '.join(DIALECTS)}")
+
+
+@dataclass(frozen=True)
+class Compiled:
+    report: Report
+    lowered: Program | None = None
+    emitted: Emitted | None = None
+
+
+@contextmanager
+def deep_stack() -> Iterator[None]:
+    """Long chains of ELSE IF, and of +, are deep trees."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _STACK))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def with_error(report: Report, code: Code, message: str, line: int = 0) -> Report:
+    return _with(replace(report, code=None), [diagnostic(code, line, min(line, 1), message)])
+
+
+def compile_file(path: Path, reading: Reading, *, formatted: bool = False) -> Compiled:
+    report = Report(str(path), reading.dialect)
+    try:
+        text = read_text(path)
+    except InputError as error:
+        return Compiled(with_error(report, Code.UNREADABLE, error.cause))
+    if not text.strip():
+        return Compiled(with_error(report, Code.EMPTY, "the file is empty", 1))
+    dialect = DIALECTS[reading.dialect] if reading.dialect else detect(path.name, text)
+    if dialect is None:
+        return Compiled(
+            with_error(report, Code.UNKNOWN_DIALECT, "this is no script of a known kind")
+        )
+    report = replace(report, dialect=dialect.name, lines=tuple(text.split("\n")))
+    try:
+        with deep_stack():
+            lowered = dialect.lower(Source(path.name, text, path.parent, reading.config))
+            report = _with(report, lowered.diagnostics, excuse=reading.keep_going)
+            if not report.ok:
+                return Compiled(report)
+            paced = pace_waits(lowered.program)
+            program = run_passes(paced)
+            emitted = emit(program)
+            code = emitted.formatted() if formatted else None
+    except TooDeep as error:
+        return Compiled(with_error(report, Code.TOO_COMPLEX, f"for Python, {error}", error.line))
+    except RecursionError:
+        return Compiled(with_error(report, Code.TOO_COMPLEX, "the program is nested too deeply"))
+    except Exception as error:  # noqa: BLE001 - one file must not stop a whole folder
+        return Compiled(with_error(report, Code.INTERNAL, f"{type(error).__name__}: {error}"))
+    dispatching = sum(routine.dispatches for routine in program.routines)
+    report = replace(
+        report, routines=len(program.routines), dispatch_routines=dispatching, code=code
+    )
+    return Compiled(_with(report, program.findings), paced, emitted)
+
+
+def _with(report: Report, more: Iterable[Diagnostic], *, excuse: bool = False) -> Report:
+    added = (replace(it, excused=excuse and it.code.startswith("E1")) for it in more)
+    return replace(report, diagnostics=tuple(sorted({*report.diagnostics, *added})))

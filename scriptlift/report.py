@@ -1,0 +1,68 @@
+"""What there is to say about one source, and how it is shown to a person."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from transpile.diagnostics import Diagnostic, Severity
+
+_WIDEST_QUOTE = 120
+
+
+@dataclass(frozen=True)
+class Report:
+    source: str
+    dialect: str | None = None
+    routines: int = 0
+    dispatch_routines: int = 0
+    diagnostics: tuple[Diagnostic, ...] = ()
+    code: str | None = field(default=None, repr=False)
+    """The converted module, after `convert`."""
+    output: Path | None = None
+    """Where `convert` wrote it."""
+    lines: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def ok(self) -> bool:
+        return not self.count(Severity.ERROR)
+
+    def count(self, severity: Severity) -> int:
+        return sum(it.severity is severity for it in self.diagnostics)
+
+    def text(self, *, notes: bool = False) -> str:
+        """Each error and warning with its line. Notes are gathered by assumption."""
+        parts = [self._shown(it) for it in self.diagnostics if it.severity is not Severity.NOTE]
+        resting: dict[tuple[str, str], dict[int, None]] = defaultdict(dict)
+        for it in self.diagnostics if notes else ():
+            if it.severity is Severity.NOTE:
+                resting[it.code, it.message][it.line] = None
+        for (code, message), lines in sorted(resting.items()):
+            where = f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"
+            parts.append(f"{self.source}: note {code}: unconfirmed: {message}\n    at {where}")
+        return "\n".join(parts)
+
+    def _shown(self, it: Diagnostic) -> str:
+        place = f"{self.source}:{it.line}:{it.column}" if it.line else self.source
+        shown = [f"{place}: {it.severity} {it.code}: {_printable(it.message)}"]
+        if 0 < it.line <= len(self.lines) and self.lines[it.line - 1].strip():
+            start = max(0, it.column - _WIDEST_QUOTE + 30)
+            quoted = _printable(self.lines[it.line - 1][start : start + _WIDEST_QUOTE])
+            shown += [f"    {quoted.rstrip()}", f"    {' ' * (it.column - 1 - start)}^"]
+        advice = "It raises an error when it runs." if it.excused else it.advice
+        return "\n".join([*shown, f"    {advice}"])
+
+
+class ConversionError(Exception):
+    """A source has errors, or its module could not be written."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(report)
+        self.report = report
+
+    def __str__(self) -> str:
+        return self.report.text()
+
+
+def _printable(text: str) -> str:
+    """A file's control characters must not reach the terminal."""
+    return "".join(it if it.isprintable() else " " for it in text)

@@ -1,0 +1,117 @@
+"""Wraps a lowered program in a class that a controller can run like a converted one."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from runtime_lib import Ref
+from runtime_lib.controller.base import Controller
+from runtime_lib.controller.session import Runnable
+from targets.interpreter.machine import Bindings, Frame, Machine, Position
+from targets.interpreter.steps import Steps
+from targets.interpreter.text import LowerText, TextRunner
+from transpile.ir import nodes as ir
+from transpile.ir.program import Program, Routine
+
+# About as deep as a converted program can call under Python's usual limit.
+_DEEPEST = 950
+
+
+def interpreted(program: Program, folder: Path | None, lower_text: LowerText | None) -> Runnable:
+    hosting = _Hosting(program)
+    members = hosting.members()
+    if program.exposures is not None and lower_text:
+        members["evaluator"] = TextRunner(lower_text, hosting.exposed())
+    controller = getattr(import_module(program.device.module), program.device.class_name)
+    return Runnable(controller, type("Interpreted", (), members), folder, hosting.locate)
+
+
+class _Hosting:
+    def __init__(self, program: Program) -> None:
+        self._program, self._main, self._position = program, Steps(program.main), Position()
+        variables: dict[ir.Variable, str] = {}
+        taken = set()
+        for declaration in program.globals:
+            name = f"'{declaration.variable.name}'"
+            while name in taken:
+                name += " "
+            taken.add(name)
+            variables[declaration.variable] = name
+        called = (*self._main.labels, *(routine.name for routine in program.routines))
+        routines = {name: f"call {name}" for name in called}
+        self._bindings = Bindings(
+            variables, routines, {it: f"start {it}" for it in self._main.labels}
+        )
+
+    def locate(self, _: BaseException) -> str:
+        return f"{self._program.source}:{self._position.line}"
+
+    def exposed(self) -> dict[str, str | None]:
+        table: dict[str, str | None] = {}
+        for it in self._program.exposures or ():
+            if isinstance(it.target, str):
+                names = self._bindings.starts if it.starts_work else self._bindings.routines
+                table[it.key] = names[it.target]
+            else:
+                table[it.key] = self._bindings.variables[it.target] if it.target else None
+        return table
+
+    def members(self) -> dict[str, object]:
+        bindings = self._bindings
+        members: dict[str, object] = {"__init__": lambda host, device: self._build(host, device)}
+        for label in self._main.labels:
+            members[bindings.routines[label]] = self._section(label, is_call=True)
+            members[bindings.starts[label]] = self._section(label, is_call=False)
+        for routine in self._program.routines:
+            members[bindings.routines[routine.name]] = self._function(routine)
+        for method, label in self._program.entries.items():
+            members[method] = members[bindings.starts[label]]
+        return members
+
+    def _build(self, host: Any, device: Controller) -> None:
+        host.device = device
+        host.machine = Machine(device, host, self._bindings, self._position)
+        for declaration in self._program.globals:
+            if declaration.initial:
+                value = host.machine.value(declaration.initial, Frame())
+                setattr(host, self._bindings.variables[declaration.variable], value)
+
+    @contextmanager
+    def _deeper(self) -> Iterator[None]:
+        if self._position.depth >= _DEEPEST:
+            raise RecursionError
+        self._position.depth += 1
+        try:
+            yield
+        finally:
+            self._position.depth -= 1
+
+    def _section(self, label: str, *, is_call: bool) -> Callable[[Any], None]:
+        stray = self._program.device.stray_return
+
+        def run(host: Any) -> None:
+            with self._deeper():
+                returned = host.machine.run(self._main, self._main.labels[label], Frame())
+            if returned and not is_call:
+                raise host.device.error(stray.code, stray.message)
+
+        return run
+
+    def _function(self, routine: Routine) -> Callable[..., Any]:
+        code = Steps(routine.body)
+
+        def run(host: Any, *arguments: Any) -> Any:
+            machine, frame = host.machine, Frame()
+            for parameter, argument in zip(routine.parameters, arguments, strict=True):
+                frame.cells[parameter] = argument if parameter.by_reference else Ref(argument)
+            for local in routine.locals:
+                frame.cells[local.variable] = Ref(
+                    local.initial and machine.value(local.initial, frame)
+                )
+            with self._deeper():
+                returned = machine.run(code, 0, frame)
+            return machine.value(returned.value, frame) if returned and returned.value else None
+
+        return run

@@ -1,0 +1,256 @@
+"""Expressions. libcst adds no brackets, so each result carries how tightly it binds."""
+
+from collections.abc import Mapping, Sequence
+from enum import IntEnum, auto
+
+import libcst as cst
+
+from targets.python.imports import Imports
+from targets.python.strings import Piece, fits_in_braces, joined
+from targets.python.text import string
+from transpile.ir import nodes as ir
+from transpile.ir.builtins import Builtin, Constant, Form
+from transpile.ir.nodes import Expr, Variable
+from transpile.ir.program import Program
+from transpile.ir.walk import passed_by_reference
+
+Node = cst.BaseExpression
+
+
+class Binding(IntEnum):
+    OR = auto()
+    AND = auto()
+    NOT = auto()
+    COMPARISON = auto()
+    BITS = auto()
+    SUM = auto()
+    PRODUCT = auto()
+    SIGN = auto()
+    ATOM = auto()
+
+
+ARITHMETIC: dict[str, tuple[cst.BaseBinaryOp, cst.BaseAugOp, Binding]] = {
+    "+": (cst.Add(), cst.AddAssign(), Binding.SUM),
+    "-": (cst.Subtract(), cst.SubtractAssign(), Binding.SUM),
+    "*": (cst.Multiply(), cst.MultiplyAssign(), Binding.PRODUCT),
+    "/": (cst.Divide(), cst.DivideAssign(), Binding.PRODUCT),
+    "%": (cst.Modulo(), cst.ModuloAssign(), Binding.PRODUCT),
+    "&": (cst.BitAnd(), cst.BitAndAssign(), Binding.BITS),
+    "|": (cst.BitOr(), cst.BitOrAssign(), Binding.BITS),
+    "^": (cst.BitXor(), cst.BitXorAssign(), Binding.BITS),
+    ">>": (cst.RightShift(), cst.RightShiftAssign(), Binding.BITS),
+}
+_COMPARISONS: dict[str, cst.BaseCompOp] = {
+    "==": cst.Equal(),
+    "!=": cst.NotEqual(),
+    "<": cst.LessThan(),
+    "<=": cst.LessThanEqual(),
+    ">": cst.GreaterThan(),
+    ">=": cst.GreaterThanEqual(),
+}
+_TIGHT = cst.AssignEqual(cst.SimpleWhitespace(""), cst.SimpleWhitespace(""))
+
+
+def dotted(path: str) -> cst.Name | cst.Attribute:
+    owner, _, name = path.rpartition(".")
+    return cst.Attribute(dotted(owner), cst.Name(name)) if owner else cst.Name(name)
+
+
+def called(function: Node, *arguments: Node) -> Node:
+    return cst.Call(function, [cst.Arg(it) for it in arguments])
+
+
+def indexed(owner: Node, *indices: Node) -> cst.Subscript:
+    elements = [cst.SubscriptElement(cst.Index(it)) for it in indices or [cst.Tuple([])]]
+    return cst.Subscript(owner, elements)
+
+
+def constant(value: Constant, radix: int = 10, quote: str = '"') -> Node:
+    if isinstance(value, str):
+        return string(value, quote)
+    if isinstance(value, bool):
+        return cst.Name(str(value))
+    if repr(value).startswith("-"):
+        return cst.UnaryOperation(cst.Minus(), constant(-value, radix))
+    if isinstance(value, float):
+        return cst.Float(repr(value))
+    return cst.Integer(f"0x{value:X}" if radix == 16 else str(value))
+
+
+class Expressions:
+    def __init__(self, program: Program, imports: Imports) -> None:
+        assert program.names is not None
+        self.imports, self.members = imports, program.names.members
+        self.locals: Mapping[Variable, str] = {}
+        self.parts: dict[str, None] = {}
+        """The parts of the device that the class needs short names for."""
+        self.device = f"self.{program.device.attribute}"
+        self._constants = {it.variable for it in program.globals if it.constant}
+        self._boxed = passed_by_reference(program.bodies)
+        self._quote = '"'
+
+    def emit(self, expression: Expr, at_least: Binding = Binding.OR) -> Node:
+        node, binding = self._bound(expression)
+        if binding < at_least:
+            return node.with_changes(lpar=[cst.LeftParen()], rpar=[cst.RightParen()])
+        return node
+
+    def is_boxed(self, variable: Variable) -> bool:
+        return variable.by_reference or variable in self._boxed
+
+    def holder(self, variable: Variable) -> cst.Name | cst.Attribute:
+        """A variable itself, which for one passed by reference is its Ref."""
+        if variable in self.locals:
+            return cst.Name(self.locals[variable])
+        return dotted(("" if variable in self._constants else "self.") + self.members[variable])
+
+    def method(self, routine: str) -> Node:
+        return dotted(f"self.{self.members[routine]}")
+
+    def on_device(self, builtin: Builtin) -> cst.Name | cst.Attribute:
+        if builtin.part:
+            self.parts[builtin.part] = None
+        return dotted(f"{'self' if builtin.part else self.device}.{builtin.runtime}")
+
+    def _bound(self, expression: Expr) -> tuple[Node, Binding]:
+        match expression:
+            case ir.Literal(value, radix):
+                node = constant(value, radix, self._quote)
+                return node, Binding.SIGN if isinstance(node, cst.UnaryOperation) else Binding.ATOM
+            case ir.Unary(_, "not", operand):
+                return cst.UnaryOperation(cst.Not(), self.emit(operand, Binding.BITS)), Binding.NOT
+            case ir.Unary(_, op, operand):
+                sign = cst.Minus() if op == "-" else cst.BitInvert()
+                return cst.UnaryOperation(sign, self.emit(operand, Binding.ATOM)), Binding.SIGN
+            case ir.Binary(_, "and" | "or"):
+                return self._logical(expression)
+            case ir.Binary(_, op) if op in _COMPARISONS:
+                return self._comparison([expression]), Binding.COMPARISON
+            case ir.Binary(_, op, left, right):
+                operator, _, binding = ARITHMETIC[op]
+                # Few readers know the priorities of the bit operators, so those are bracketed.
+                same = isinstance(left, ir.Binary) and left.op == op
+                on_right = Binding.SIGN if binding is Binding.BITS else Binding(binding + 1)
+                on_left = on_right if binding is Binding.BITS and not same else binding
+                sides = self.emit(left, on_left), self.emit(right, on_right)
+                return cst.BinaryOperation(sides[0], operator, sides[1]), binding
+            case ir.Concat(parts):
+                node = joined([self._piece(part) for part in parts])
+                return node, Binding.SUM if isinstance(node, cst.BinaryOperation) else Binding.ATOM
+        return self._atom(expression), Binding.ATOM
+
+    def _atom(self, expression: Expr) -> Node:
+        match expression:
+            case ir.Var(variable):
+                holder = self.holder(variable)
+                return (
+                    cst.Attribute(holder, cst.Name("value")) if self.is_boxed(variable) else holder
+                )
+            case ir.Element(array, indices):
+                return indexed(self.emit(array), *map(self.emit, indices))
+            case ir.Formatted(value, ""):
+                return called(cst.Name("str"), self.emit(value))
+            case ir.Formatted():
+                return joined([self._piece(expression)])
+            case ir.Slice(text, start, stop):
+                owner = self.emit(text, Binding.ATOM)
+                if stop == start + 1:
+                    return indexed(owner, constant(start))
+                ends = (constant(end) if end else None for end in (start, stop))
+                return cst.Subscript(owner, [cst.SubscriptElement(cst.Slice(*ends))])  # type: ignore[arg-type]
+            case ir.Call():
+                return self._call(expression)
+            case ir.Invoke(_, routine, arguments):
+                return called(self.method(routine), *map(self.emit, arguments))
+            case ir.Reference(ir.Var(variable)):
+                return self.holder(variable)
+            case ir.Reference(ir.Element(array, indices)):
+                ref = cst.Attribute(self.emit(array), cst.Name("ref"))
+                return called(ref, *map(self.emit, indices))
+            case ir.Reference(value):
+                return called(self.imports.name("runtime_lib", "Ref"), self.emit(value))
+            case ir.Entry(label):
+                return self.method(label)
+        raise TypeError(expression)
+
+    def _piece(self, part: Expr) -> Piece:
+        if isinstance(part, ir.Literal):
+            return Piece(text=str(part.value))
+        value, spec = (part.value, part.spec) if isinstance(part, ir.Formatted) else (part, None)
+        if not fits_in_braces(value):
+            return Piece(
+                alone=self.emit(value, Binding.PRODUCT if spec is None else Binding.OR), spec=spec
+            )
+        outer, self._quote = self._quote, "'"
+        inside = self.emit(value)
+        self._quote = outer
+        return Piece(alone=self.emit(value), inside=inside, spec=spec)
+
+    def _logical(self, operation: ir.Binary) -> tuple[Node, Binding]:
+        terms: list[Expr] = []
+        pending: list[Expr] = [operation]
+        while pending:
+            term = pending.pop()
+            if isinstance(term, ir.Binary) and term.op == operation.op:
+                pending += (term.right, term.left)
+            else:
+                terms.append(term)
+        groups: list[list[Expr]] = []
+        for term in terms:
+            if groups and operation.op == "and" and _chains(groups[-1][-1], term):
+                groups[-1].append(term)
+            else:
+                groups.append([term])
+        nodes = [self._comparison(it) if it[1:] else self.emit(it[0], Binding.NOT) for it in groups]
+        result = nodes[0]
+        for node in nodes[1:]:
+            result = cst.BooleanOperation(
+                result, cst.And() if operation.op == "and" else cst.Or(), node
+            )
+        return result, Binding.AND if operation.op == "and" else Binding.OR
+
+    def _comparison(self, chain: Sequence[Expr]) -> Node:
+        links = [it for it in chain if isinstance(it, ir.Binary)]
+        return cst.Comparison(
+            self.emit(links[0].left, Binding.SUM),
+            [
+                cst.ComparisonTarget(_COMPARISONS[it.op], self.emit(it.right, Binding.SUM))
+                for it in links
+            ],
+        )
+
+    def _call(self, call: ir.Call) -> Node:
+        builtin, arguments = call.builtin, call.arguments
+        match builtin.form:
+            case Form.CONSTANT:
+                return cst.Attribute(self.imports.module(builtin.module), cst.Name(builtin.runtime))
+            case Form.ATTRIBUTE:
+                return self.on_device(builtin)
+            case Form.ITEM:
+                return indexed(self.on_device(builtin), self.emit(arguments[0]))
+            case Form.OWN_METHOD:
+                method = cst.Attribute(
+                    self.emit(arguments[0], Binding.ATOM), cst.Name(builtin.runtime)
+                )
+                fixed = map(ir.Literal, builtin.fixed)
+                return called(method, *map(self.emit, (*arguments[1:], *fixed)))
+        given = []
+        for parameter, argument in zip(
+            builtin.parameters_for(len(arguments)), arguments, strict=True
+        ):
+            if not parameter.named:
+                given.append(cst.Arg(self.emit(argument)))
+            elif parameter.default is None or argument != ir.Literal(parameter.default):
+                given.append(cst.Arg(self.emit(argument), cst.Name(parameter.name), _TIGHT))
+        if builtin.form is Form.FUNCTION:
+            return cst.Call(self.imports.name(builtin.module, builtin.runtime), given)
+        return cst.Call(self.on_device(builtin), given)
+
+
+def _chains(one: Expr, other: Expr) -> bool:
+    """Whether `one and other` reads as `a < b < c`."""
+    match one, other:
+        case ir.Binary(_, first, _, ir.Var() as middle), ir.Binary(_, second, again):
+            ordered = first in ("<", "<=", ">", ">=") and second in (first[0], f"{first[0]}=")
+            return ordered and middle == again
+    return False

@@ -1,0 +1,45 @@
+"""The imports of a converted module, gathered as its code is made."""
+
+import sys
+from collections import defaultdict
+
+import libcst as cst
+
+from transpile.ir.types import BOOL, INT, REAL, TEXT, VOID, Array, Type
+
+_ANNOTATIONS: dict[Type, str] = {VOID: "None", BOOL: "bool", INT: "int", REAL: "float", TEXT: "str"}
+
+
+class Imports:
+    def __init__(self) -> None:
+        self._names: dict[str, set[str]] = defaultdict(set)
+        self._modules: set[str] = set()
+
+    def name(self, module: str, name: str) -> cst.Name:
+        if module != "builtins":
+            self._names[module].add(name)
+        return cst.Name(name)
+
+    def module(self, module: str) -> cst.Name:
+        assert module in sys.stdlib_module_names
+        self._modules.add(module)
+        return cst.Name(module)
+
+    def annotation(self, type_: Type, *, boxed: bool = False) -> cst.Annotation:
+        if isinstance(type_, Array):
+            return cst.Annotation(self.name(type_.module, type_.name))
+        plain = cst.Name(_ANNOTATIONS[type_])
+        box = [cst.SubscriptElement(cst.Index(plain))]
+        return cst.Annotation(
+            cst.Subscript(self.name("runtime_lib", "Ref"), box) if boxed else plain
+        )
+
+    def statements(self) -> list[cst.SimpleStatementLine]:
+        """In isort's order: the standard library first, and classes before functions."""
+        lines = [f"import {module}" for module in sorted(self._modules)]
+        for module, names in sorted(self._names.items()):
+            ordered = sorted(names, key=lambda name: (name.islower(), name.lower()))
+            gap = "\n" if len(lines) == len(self._modules) else ""
+            lines.append(f"{gap}from {module} import {', '.join(ordered)}")
+        parsed = cst.parse_module("pass\n\n" + "\n".join(lines) + "\n").body[1:]
+        return [line for line in parsed if isinstance(line, cst.SimpleStatementLine)]

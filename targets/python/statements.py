@@ -1,0 +1,165 @@
+"""Statements, with the author's comments and blank lines in place."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import libcst as cst
+
+from targets.python.expressions import ARITHMETIC, Expressions, called, constant, dotted, indexed
+from targets.python.text import comment, source_of
+from transpile.ir import nodes as ir
+from transpile.ir.builtins import Form
+from transpile.ir.nodes import Body, Stmt
+from transpile.ir.program import Device
+from transpile.ir.walk import code, is_trivia
+
+LINE_LENGTH = 100
+_INDENT = 4
+
+
+def spacing(trivia: Sequence[Stmt], *, at_start: bool = False) -> list[cst.EmptyLine]:
+    """Comments, with at most one blank line in a row, and none at the start of a block."""
+    lines: list[cst.EmptyLine] = []
+    for it in trivia:
+        remark = comment(it.text) if isinstance(it, ir.Comment) else None
+        if remark or (lines[-1].comment if lines else not at_start):
+            lines.append(cst.EmptyLine(indent=bool(remark), comment=remark))
+    return lines
+
+
+def without_last_blank(lines: list[cst.EmptyLine]) -> list[cst.EmptyLine]:
+    return lines[:-1] if lines and not lines[-1].comment else lines
+
+
+def beside(
+    trivia: list[Stmt], line: int, head: cst.CSTNode, depth: int
+) -> tuple[list[Stmt], cst.TrailingWhitespace]:
+    """Take the comment that shared a statement's line, if there is room for it at the end."""
+    match trivia:
+        case [*above, ir.Comment(text) as last] if line and last.span.line == line:
+            remark = comment(text)
+            if remark and depth * _INDENT + len(source_of(head) + remark.value) + 10 <= LINE_LENGTH:
+                return above, cst.TrailingWhitespace(cst.SimpleWhitespace("  "), remark)
+    return trivia, cst.TrailingWhitespace()
+
+
+class Statements:
+    def __init__(self, expressions: Expressions, device: Device) -> None:
+        self.lines: list[int] = []
+        """The source line of each Python statement made, in order."""
+        self._expressions, self._device = expressions, device
+        self._emit, self._imports = expressions.emit, expressions.imports
+
+    def block(
+        self, body: Body, depth: int, opening: Sequence[cst.BaseStatement] = ()
+    ) -> cst.IndentedBlock:
+        made = list(opening)
+        self.lines += [0] * len(made)
+        trivia: list[Stmt] = []
+        for statement in body:
+            if is_trivia(statement):
+                trivia.append(statement)
+            elif not isinstance(statement, ir.Stop):
+                made.append(self._statement(statement, trivia, depth, at_start=not made))
+                trivia = []
+        rest = without_last_blank(spacing(trivia, at_start=not made))
+        if made:
+            return cst.IndentedBlock(made, footer=rest)
+        self.lines.append(0)
+        return cst.IndentedBlock([cst.SimpleStatementLine([cst.Pass()], rest)])
+
+    def _statement(
+        self, statement: Stmt, trivia: list[Stmt], depth: int, *, at_start: bool
+    ) -> cst.BaseStatement:
+        self.lines.append(statement.span.line)
+        head = self._head(statement)
+        above, end = beside(trivia, statement.span.line, head, depth)
+        leading = spacing(above, at_start=at_start)
+        if isinstance(head, cst.BaseSmallStatement):
+            return cst.SimpleStatementLine([head], leading, end)
+        assert isinstance(head, cst.BaseExpression)
+        if isinstance(statement, ir.Match):
+            cases = self._cases(statement, depth + 2)
+            return cst.Match(head, cases, leading_lines=spacing(trivia, at_start=at_start))
+        body = self.block(statement.bodies[0], depth + 1).with_changes(header=end)
+        match statement:
+            case ir.If():
+                return cst.If(head, body, self._alternative(statement.otherwise, depth), leading)
+            case ir.While():
+                return cst.While(head, body, self._otherwise(statement.otherwise, depth), leading)
+            case ir.Each(counter=counter):
+                target = self._expressions.holder(counter)
+                otherwise = self._otherwise(statement.otherwise, depth)
+                return cst.For(target, head, body, otherwise, leading_lines=leading)
+        return cst.With([cst.WithItem(head)], body, leading_lines=leading)
+
+    def _otherwise(self, body: Body, depth: int) -> cst.Else | None:
+        return cst.Else(self.block(body, depth + 1)) if body else None
+
+    def _alternative(self, body: Body, depth: int) -> cst.If | cst.Else | None:
+        match code(body):
+            case [ir.If() as only]:
+                at = next(position for position, it in enumerate(body) if it is only)
+                # Comments after the inner IF end its last arm.
+                after = tuple(it for it in body[at + 1 :] if isinstance(it, ir.Comment))
+                arm = "otherwise" if only.otherwise else "then"
+                only = replace(only, **{arm: getattr(only, arm) + after})
+                made = self._statement(only, list(body[:at]), depth, at_start=True)
+                assert isinstance(made, cst.If)
+                return made
+        return self._otherwise(body, depth)
+
+    def _cases(self, choice: ir.Match, depth: int) -> list[cst.MatchCase]:
+        cases = [
+            cst.MatchCase(cst.MatchValue(constant(value)), self.block(arm, depth))
+            for value, arm in zip(choice.values, choice.arms, strict=True)
+        ]
+        if choice.default or not cases:
+            cases.append(cst.MatchCase(cst.MatchAs(), self.block(choice.default, depth)))
+        return cases
+
+    def _head(self, statement: Stmt) -> cst.BaseSmallStatement | cst.BaseExpression:
+        """A simple statement, or the expression at the head of any other."""
+        emit, expressions = self._emit, self._expressions
+        match statement:
+            case ir.Assign(target, value):
+                return self._assignment(target, value)
+            case ir.Do(ir.Call(builtin, [key, value])) if builtin.form is Form.SET_ITEM:
+                item = indexed(expressions.on_device(builtin), emit(key))
+                return cst.Assign([cst.AssignTarget(item)], emit(value))
+            case ir.Do(ir.Call(builtin, [value])) if builtin.form is Form.SET_ATTRIBUTE:
+                return cst.Assign([cst.AssignTarget(expressions.on_device(builtin))], emit(value))
+            case ir.Do(ir.Call(builtin) as value) if builtin.form is Form.ATTRIBUTE:
+                return cst.Assign([cst.AssignTarget(cst.Name("_"))], emit(value))
+            case ir.Do(call):
+                return cst.Expr(emit(call))
+            case ir.If(value) | ir.Match(value) | ir.While(condition=value) | ir.Each(values=value):
+                return emit(value)
+            case ir.Guard():
+                return called(dotted(f"{expressions.device}.resumable"))
+            case ir.Break():
+                return cst.Break()
+            case ir.Continue():
+                return cst.Continue()
+            case ir.Return(result):
+                return cst.Return(emit(result) if result else None)
+            case ir.End():
+                return cst.Raise(self._imports.name("runtime_lib", "EndRequest"))
+            case ir.Transfer(label):
+                leap = self._imports.name("runtime_lib", "GoTo")
+                return cst.Raise(called(leap, expressions.method(label)))
+            case ir.Fail(number, message):
+                error = self._imports.name(self._device.module, self._device.error_class)
+                return cst.Raise(called(error, constant(number), constant(message)))
+        raise TypeError(statement)
+
+    def _assignment(self, target: ir.Var | ir.Element, value: ir.Expr) -> cst.BaseSmallStatement:
+        place = self._emit(target)
+        assert isinstance(place, cst.Name | cst.Attribute | cst.Subscript)
+        match target, value:
+            case ir.Var(), ir.Binary(_, op, left, right) if left == target and op in ARITHMETIC:
+                return cst.AugAssign(place, ARITHMETIC[op][1], self._emit(right))
+            case ir.Var(), ir.Concat([first, *rest]) if first == target:
+                added = ir.Concat(tuple(rest)) if rest[1:] else rest[0]
+                return cst.AugAssign(place, cst.AddAssign(), self._emit(added))
+        return cst.Assign([cst.AssignTarget(place)], self._emit(value))

@@ -1,0 +1,96 @@
+"""String building, as f-strings wherever Python 3.11 allows them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import libcst as cst
+
+from targets.python.text import escaped, source_of, string
+from transpile.ir import nodes as ir
+from transpile.ir.walk import expressions
+
+_LONGEST_LINE = 86
+_CHUNK = 70
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Literal text, or a value."""
+
+    text: str = ""
+    alone: cst.BaseExpression | None = None
+    inside: cst.BaseExpression | None = None
+    """The value as it is written between braces, if it can stand there."""
+    spec: str | None = None
+    """How a number is formatted. None for text."""
+
+
+def fits_in_braces(value: ir.Expr) -> bool:
+    """Before Python 3.12 no backslash, `#` or enclosing quote may stand in an f-string's braces."""
+    return not any(
+        isinstance(part, ir.Concat)
+        or (isinstance(part, ir.Formatted) and part.spec)
+        or (isinstance(part, ir.Literal) and re.search(r"[\\#'\"]", escaped(str(part.value))))
+        for part in expressions(value)
+    )
+
+
+def joined(pieces: Sequence[Piece]) -> cst.BaseExpression:
+    terms: list[cst.BaseExpression] = []
+    for embeds, group in groupby(pieces, lambda it: it.alone is None or it.inside is not None):
+        run = list(group)
+        if embeds and any(it.spec or (len(run) > 1 and (it.text or it.spec == "")) for it in run):
+            terms.append(_formatted(run))
+        else:
+            terms += map(_on_its_own, run)
+    result = terms[0]
+    for term in terms[1:]:
+        result = cst.BinaryOperation(result, cst.Add(), term)
+    return result
+
+
+def _on_its_own(piece: Piece) -> cst.BaseExpression:
+    if piece.alone is None:
+        return string(piece.text)
+    if piece.spec is None:
+        return piece.alone
+    if not piece.spec:
+        return cst.Call(cst.Name("str"), [cst.Arg(piece.alone)])
+    return cst.Call(cst.Name("format"), [cst.Arg(piece.alone), cst.Arg(string(piece.spec))])
+
+
+def _width(piece: Piece) -> int:
+    return len(source_of(piece.inside)) + 2 if piece.inside else len(escaped(piece.text))
+
+
+def _formatted(run: list[Piece]) -> cst.BaseExpression:
+    """A long one is cut between its pieces, since black cuts no string."""
+    chunks: list[list[Piece]] = [[]]
+    is_long = sum(map(_width, run)) > _LONGEST_LINE
+    for piece in run:
+        if is_long and chunks[-1] and sum(map(_width, (*chunks[-1], piece))) > _CHUNK:
+            chunks.append([])
+        chunks[-1].append(piece)
+    *earlier, last = map(_chunk, chunks)
+    result: cst.SimpleString | cst.FormattedString | cst.ConcatenatedString = last
+    for chunk in reversed(earlier):
+        result = cst.ConcatenatedString(chunk, result, whitespace_between=cst.SimpleWhitespace(" "))
+    return (
+        result.with_changes(lpar=[cst.LeftParen()], rpar=[cst.RightParen()]) if earlier else result
+    )
+
+
+def _chunk(run: list[Piece]) -> cst.SimpleString | cst.FormattedString:
+    if not any(piece.inside for piece in run):
+        return string("".join(piece.text for piece in run))
+    parts: list[cst.BaseFormattedStringContent] = []
+    for piece in run:
+        if piece.inside:
+            spec = [cst.FormattedStringText(piece.spec)] if piece.spec else None
+            parts.append(cst.FormattedStringExpression(piece.inside, format_spec=spec))
+        else:
+            text = escaped(piece.text).replace("{", "{{").replace("}", "}}")
+            parts.append(cst.FormattedStringText(text))
+    return cst.FormattedString(parts)

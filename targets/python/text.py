@@ -1,0 +1,41 @@
+"""A user's text as Python source: it stays text in strings, docstrings and comments."""
+
+import re
+import unicodedata
+
+import libcst as cst
+
+# What ruff, mypy or black would take for an order, at the start of a comment or after a `#`.
+_DIRECTIVE = re.compile(
+    r"(^|#)(?=\s*(?:!|noqa|(?:type|fmt|ruff|mypy|isort|yapf|flake8|pyright|pragma|scriptlift)\s*:))",
+    re.IGNORECASE,
+)
+_BLANK_MODULE = cst.Module([])
+
+
+def source_of(node: cst.CSTNode) -> str:
+    return _BLANK_MODULE.code_for_node(node)
+
+
+def escaped(text: str, quote: str = '"') -> str:
+    """The inside of a string literal."""
+    return "".join("\\" + it if it in (quote, "\\") else _visible(it) for it in text)
+
+
+def _visible(character: str) -> str:
+    if character.isprintable() and unicodedata.bidirectional(character) not in ("R", "AL"):
+        return character
+    return ascii(character)[1:-1]
+
+
+def string(text: str, quote: str = '"') -> cst.SimpleString:
+    return cst.SimpleString(f"{quote}{escaped(text, quote)}{quote}")
+
+
+def comment(text: str) -> cst.Comment | None:
+    """None for a comment that says nothing."""
+    shown = "".join(it if it.isprintable() else _visible(it) for it in text.expandtabs(4).rstrip())
+    shown = _DIRECTIVE.sub(r"\1 -", shown)
+    if not shown.strip("# "):
+        return cst.Comment("# " + "-" * len(shown.strip())) if shown.strip() else None
+    return cst.Comment(f"#{shown}" if shown.startswith(" ") else f"# {shown}")

@@ -1,0 +1,152 @@
+"""What scriptlift has to say about a source, and the codes that it says it with."""
+
+from dataclasses import dataclass
+from enum import Enum, StrEnum
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+
+class Code(Enum):
+    """Each has an id, a meaning, and what to do. The id's letter gives the severity."""
+
+    UNREADABLE = (
+        "E001",
+        "The file is missing, cannot be read, or is not text.",
+        "Give the script as it came off the device.",
+    )
+    EMPTY = ("E002", "The file holds no statement.", "Check that the download was complete.")
+    UNKNOWN_DIALECT = (
+        "E003",
+        "Neither the name nor the content tells the dialect.",
+        "Name it with --dialect.",
+    )
+    NOT_WRITTEN = (
+        "E004",
+        "The output cannot be written, or would replace a file that is not scriptlift's own.",
+        "Choose another place with -o, or replace the file with --force.",
+    )
+    TOO_COMPLEX = (
+        "E005",
+        "The program is nested more deeply than Python allows.",
+        "Move the innermost part into a subroutine.",
+    )
+    BAD_CONFIG = (
+        "E006",
+        "The device's configuration or tag list cannot be used.",
+        "Mend it, or name another with --config.",
+    )
+    INTERNAL = (
+        "E007",
+        "scriptlift itself failed on this file.",
+        "Report it, with the smallest program that shows the failure.",
+    )
+    SYNTAX = ("E101", "The line cannot be parsed.", "Mend the line, or use --keep-going.")
+    BLOCK = (
+        "E102",
+        "A block is not closed, or a closing word has no block.",
+        "Add or remove the closing word, or use --keep-going.",
+    )
+    UNDEFINED = (
+        "E103",
+        "A label or function is not defined.",
+        "Define it or mend the name, or use --keep-going.",
+    )
+    DUPLICATE = ("E104", "A name is defined twice.", "Rename one; --keep-going uses the first.")
+    ARGUMENTS = (
+        "E105",
+        "A command, function or array is given arguments that it does not take.",
+        "Mend the arguments, or use --keep-going.",
+    )
+    UNSUPPORTED = (
+        "E106",
+        "The form has no known meaning, so it is not converted.",
+        "Rewrite the statement, or use --keep-going.",
+    )
+    MIXED_TYPES = (
+        "W201",
+        "Text and a number are mixed.",
+        "Convert one side, if that is what the author meant.",
+    )
+    PRECEDENCE = (
+        "W202",
+        "The operators bind differently from how most readers expect.",
+        "Add brackets.",
+    )
+    LOOSE_FORM = (
+        "W203",
+        "The statement is outside the manual's grammar, and is read as its author seems to mean.",
+        "Check the converted statement.",
+    )
+    UNREACHABLE = (
+        "W204",
+        "The code can never run. It is kept as a comment, or as a method that nothing calls.",
+        "Delete it, or add the jump that was meant to reach it.",
+    )
+    NEVER_SET = ("W205", "A variable is read but never set.", "Check its spelling.")
+    UNKNOWN_POINT = (
+        "W206",
+        "The device's configuration has no such tag.",
+        "Check the spelling, or give a current tag list with --config.",
+    )
+    NOT_EMULATED = (
+        "W207",
+        "The statement converts, but the runtime does not do all that it asks.",
+        "See the limits on the dialect's page of the manual.",
+    )
+    DISPATCH = (
+        "W208",
+        "The jumps fit no nesting of loops, so the routine became a dispatch loop.",
+        "Give each loop one way in, for plainer Python.",
+    )
+    DEVICE_TRAP = (
+        "W209",
+        "The statement is known to misbehave on the device.",
+        "Check that the program does what its author meant.",
+    )
+
+    def __init__(self, id_: str, meaning: str, advice: str) -> None:
+        self.id, self.meaning, self.advice = id_, meaning, advice
+
+
+@dataclass(frozen=True, order=True)
+class Diagnostic:
+    line: int
+    column: int
+    code: str
+    message: str
+    advice: str = ""
+    excused: bool = False
+    """An error that --keep-going has turned into a warning."""
+
+    @property
+    def severity(self) -> Severity:
+        if self.excused:
+            return Severity.WARNING
+        return {"E": Severity.ERROR, "W": Severity.WARNING}.get(self.code[0], Severity.NOTE)
+
+
+def diagnostic(code: Code, line: int, column: int, message: str) -> Diagnostic:
+    return Diagnostic(line, column, code.id, message, code.advice)
+
+
+class SourceError(Exception):
+    """One statement cannot be translated. Whoever catches this goes on with the next."""
+
+    def __init__(self, code: Code, line: int, column: int, message: str) -> None:
+        super().__init__(message)
+        self.diagnostic = diagnostic(code, line, column, message)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A reading of the language that no device has confirmed."""
+
+    id: str
+    reading: str
+    evidence: str
+    probe: str
+    """A few lines that would settle it on a device."""

@@ -1,0 +1,176 @@
+"""The readings of eWON BASIC that no device has confirmed. An id keeps its meaning for good."""
+
+from transpile.diagnostics import Assumption
+
+REAL_TEXT = Assumption(
+    "A101",
+    "A real is shown with up to 7 significant digits and no trailing zeros.",
+    "The manual promises 7 digits and exports drop trailing zeros, but its comments show 10.00. "
+    "A scenario's device.real_format sets another format.",
+    "a = 10 : PRINT a\nPRINT STR$(1 / 3)",
+)
+DIVISION = Assumption(
+    "A102",
+    "Division always gives a real, and dividing by zero is error 32.",
+    "Public programs add 10/60 to counters of minutes. The manual lists error 32 without a cause.",
+    "PRINT 7 / 2\na% = 0 : PRINT 1 / a%",
+)
+POWER_PRIORITY = Assumption(
+    "A103",
+    "^ has the priority of * and /, and works from the left.",
+    "The manual says so. One forum answer has it bind more tightly.",
+    "PRINT 2 * 3 ^ 2",
+)
+NUMBERS = Assumption(
+    "A104",
+    "Integers wrap at 32 bits. Each real result is rounded to 32 bits, and so is an integer "
+    "variable that meets a real. A real too large for an integer gives the nearest limit. "
+    "MOD takes the dividend's sign. A true comparison is 1.",
+    "The manual gives the two ranges and IEEE single precision. The rest is how C behaves on "
+    "such processors.",
+    "a% = 2147483647 : PRINT a% + 1\nb% = 1E10 : PRINT b%\nPRINT -7 MOD 3; 2 > 1",
+)
+SLICE_RANGE = Assumption(
+    "A105",
+    'A slice beyond the end of a string is error 5, and an empty range gives "". '
+    "Assigning to a slice keeps the string's length.",
+    "One public program tests the length before it slices, yet forms empty ranges unchecked.",
+    'a$ = "abc" : PRINT a$(1 TO 0)\na$(1 TO 2) = "x" : PRINT a$\nPRINT a$(2 TO 9)',
+)
+TEXT_ARRAYS = Assumption(
+    "A106",
+    "The last size of a string array is its width. Rows are padded with spaces, or cut.",
+    "Public programs apply RTRIM to every row that they read. The cutting is a guess.",
+    'DIM a$(2, 4) : a$(1) = "x" : a$(2) = "abcdef"\nPRINT "["; a$(1); a$(2); "]"',
+)
+UNSET = Assumption(
+    "A107",
+    "Reading a variable before it is set is error 16, except a% to z%, a$ to z$, names that "
+    "begin with $, and variables that are passed by reference.",
+    "The manual offers RESUMENEXT to test whether a variable exists, yet counts up an unset s%.",
+    "PRINT q%\nPRINT neverset",
+)
+FOR_LOOPS = Assumption(
+    "A108",
+    "The bounds of FOR are worked out once. The counter ends one step past its last value. "
+    "STEP 0 makes one pass.",
+    "The manual says only that there is always one pass. No public program reads the counter "
+    "afterwards.",
+    "n% = 3\nFOR i% = 1 TO n%\nn% = 1\nNEXT i%\nPRINT i%",
+)
+ERRORS = Assumption(
+    "A109",
+    "An error ends the running request and queues ONERROR. Later events still run.",
+    "Public programs retry a failing MQTT connection from a timer.",
+    'TSET 1, 1 : ONTIMER 1, "PRINT 1"\nONERROR "PRINT 2"\nPRINT 1 / 0',
+)
+RESUMING = Assumption(
+    "A110",
+    "Under RESUMENEXT a failing statement is skipped, a failing IF counts as false, and a "
+    "failing bound of FOR counts as 0 (a step as 1). Errors 12 and 13 still end the request.",
+    "The manual names the mechanism but does not say where it resumes.",
+    'SETSYS PRG, "RESUMENEXT", 1\nPRINT 1 / 0 : PRINT "same line"\n'
+    'IF 1 / 0 THEN PRINT "then" ELSE PRINT "else"',
+)
+LOOSE_IF = Assumption(
+    "A111",
+    "An IF outside the manual's two forms nests as its layout suggests.",
+    "A public program follows a one-line IF with ELSE and ENDIF lines in its main path.",
+    'IF 1 THEN PRINT "then"\nELSE\nPRINT "else"\nENDIF',
+)
+FLEXY_FORMS = Assumption(
+    "A112",
+    "GOTO and GOSUB take any string. A parameter declared as @$name is passed by reference. "
+    "Functions may recurse and have local arrays.",
+    "Recalled from the Flexy reference, which was not at hand. No public program uses these.",
+    "FUNCTION up(@$n%)\n$n% = $n% + 1\nENDFN\na% = 1 : @up(a%) : PRINT a%",
+)
+LEAVING_FUNCTIONS = Assumption(
+    "A113",
+    "A GOTO from a function to a label outside it abandons every pending call.",
+    "One public program does this. Nothing says what becomes of the call.",
+    'FUNCTION f()\nGOTO out\nENDFN\n@f : PRINT "back" : END\nout: PRINT "out" : RETURN',
+)
+OPERANDS = Assumption(
+    "A114",
+    "A function without brackets takes single operands: LEN a$ - 1 is (LEN a$) - 1.",
+    "Public programs make sense only so, and bracket longer arguments.",
+    'a$ = "abc" : PRINT LEN a$ - 1',
+)
+MIXING = Assumption(
+    "A115",
+    "A number stored in a string variable becomes text, and text given to a command that wants "
+    "a number is read as one. Any other mix is error 18.",
+    "The manual has error 18, yet a script by the vendor passes a string variable to TSET.",
+    'a$ = 5 : TSET 1, a$\nPRINT "x" + 1',
+)
+TIMING = Assumption(
+    "A116",
+    "Code takes no time. The cyclic section and each pass of a waiting loop take one tick of "
+    "10 ms. The queue holds 128 requests. A restart takes 1 s.",
+    'The manual gives no speeds, and says only "more than 100 requests".',
+    'a% = GETSYS PRG, "MSEC"\nFOR i% = 1 TO 10000\nNEXT i%\nPRINT (GETSYS PRG, "MSEC") - a%',
+)
+TAG_VALUES = Assumption(
+    "A117",
+    "A tag gives a value of its own type, and a DWORD is unsigned. Names ignore case. An unknown "
+    "tag is error 16, or -4 for SETSYS TAG LOAD. A write to a tag of bad quality is lost.",
+    "Public Flexy programs apply TYPE$ to GETIO and test for -4. The classic manual says that "
+    "every tag gives a real.",
+    'PRINT TYPE$ GETIO "SomeIntegerTag"\nPRINT GETIO "NoSuchTag"',
+)
+ALARMS = Assumption(
+    "A118",
+    "An alarm begins beyond its level, not at it, and ends once the value is back by the "
+    "deadband. Going from HIGH to HIHI raises it again.",
+    "The vendor's sheets name the fields and states but not the edges.",
+    'ONALARM "Level", "PRINT ALSTAT \'Level\'"\nREM Then set Level to exactly its high limit.',
+)
+ACTIONS = Assumption(
+    "A119",
+    "Scheduled actions run one after another, 0.1 s each. A peer that cannot be reached gives "
+    "status 32601. An HTTP error status ends REQUESTHTTPX well, but fails GETHTTP and PUTHTTP.",
+    "The codes are those of the vendor's Java library. The time is the emulator's own.",
+    'ONSTATUS "PRINT GETSYS PRG, \'ACTIONSTAT\'"\nREQUESTHTTPX "http://192.0.2.1/", "GET"',
+)
+MQTT = Assumption(
+    "A120",
+    "MQTT status is 3 while connecting, 4 when disconnected and 5 when connected. The client "
+    "reconnects by itself. Publishing while disconnected is error 28.",
+    "Public programs test for 5 and handle error 28. The other two numbers are recalled.",
+    'MQTT "OPEN", "probe", "192.0.2.1" : MQTT "CONNECT"\nPRINT MQTT "STATUS"',
+)
+CONVERSIONS = Assumption(
+    "A121",
+    "SFMT cuts or pads its result to a positive size. FCNV reads as far as there is a number, "
+    "and gives 0 if there is none. Only four bytes can give a negative integer.",
+    "The manual gives the sizes but shows no such case.",
+    'PRINT "["; SFMT 5, 30, 4, "%d"; "]"\nPRINT FCNV "12x", 30, 0, "%d"',
+)
+DAY_OF_YEAR = Assumption(
+    "A122",
+    "DOY counts from 0.",
+    "The manual gives the range 0 to 365.",
+    'PRINT DOY "01/01/2026 12:00:00"',
+)
+RARE_WORDS = Assumption(
+    "A123",
+    "MEMORY reports fixed, ample figures. LOGGROUPIO takes the letters of groups. PUTSFTP takes "
+    "the arguments of PUTFTP.",
+    "Recalled from the Flexy reference. No public program uses these.",
+    'PRINT MEMORY "TOT"\nLOGGROUPIO "A"',
+)
+
+ALL = tuple(it for it in list(globals().values()) if isinstance(it, Assumption))
+
+BEHIND_KEYWORD = {
+    "DOY": (DAY_OF_YEAR,),
+    "MQTT": (MQTT,),
+    "ONERROR": (ERRORS,),
+    **dict.fromkeys(("ALMACK", "ALSTAT", "ONALARM"), (ALARMS,)),
+    **dict.fromkeys(("FCNV", "SFMT"), (CONVERSIONS,)),
+    **dict.fromkeys(("GETIO", "TYPE$"), (TAG_VALUES,)),
+    **dict.fromkeys(("GETHTTP", "ONSTATUS", "PUTHTTP", "REQUESTHTTPX"), (ACTIONS,)),
+    **dict.fromkeys(("LOGGROUPIO", "MEMORY", "PUTSFTP"), (RARE_WORDS,)),
+    **dict.fromkeys(("REBOOT", "TGET"), (TIMING,)),
+}

@@ -1,0 +1,128 @@
+"""Lowers expressions: literals, variables, tags, slices and calls of the program's functions."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from runtime_lib.numbers import INT_MAX, INT_MIN
+from transpile.diagnostics import Code
+from transpile.dialects.ewon import assumptions, builtins, syntax
+from transpile.dialects.ewon.keywords import Keywords
+from transpile.dialects.ewon.operators import Operators, real_literal
+from transpile.dialects.ewon.scope import Scope, refuse, suggestion, type_of
+from transpile.dialects.ewon.syntax import Phrase
+from transpile.ir.build import call
+from transpile.ir.nodes import Element, Expr, Invoke, Literal, Reference, Var
+from transpile.ir.types import TEXT, VOID
+
+
+class Expressions:
+    def __init__(self, scope: Scope, handler: Callable[[Literal], Expr]) -> None:
+        self._scope, self._report = scope, scope.report
+        self.operators = Operators(scope.report)
+        self.keywords = Keywords(scope, self.operators, self.value, handler)
+
+    def value(self, phrase: Phrase) -> Expr:
+        at = phrase.span
+        match phrase:
+            case syntax.Number(_, digits):
+                return self._number(digits, phrase)
+            case syntax.Operation(_, "-", [syntax.Number(_, digits)]) if digits == str(-INT_MIN):
+                return Literal(INT_MIN, span=at)
+            case syntax.String(_, text):
+                if len(text) > 255:
+                    message = "a string of over 255 characters is reported to crash the device"
+                    self._report.add(Code.DEVICE_TRAP, at, message)
+                return Literal(text, span=at)
+            case syntax.Bracketed(_, inner):
+                return self.value(inner)
+            case syntax.Name():
+                base, subscript = self.place(phrase)
+                return self._part_of(base, subscript) if subscript else base
+            case syntax.Sliced(_, text, subscript):
+                return self._part_of(self.value(text), subscript)
+            case syntax.Operation(_, operator, [operand]):
+                return self.operators.unary(operator, self.value(operand))
+            case syntax.Operation(_, operator, [left, right]):
+                self._check_operation(operator, left)
+                return self.operators.binary(operator, self.value(left), self.value(right))
+            case syntax.Apply():
+                return self.keywords.function(phrase)
+            case syntax.UserCall(_, name):
+                if (invoked := self.invoke(phrase)).type is VOID:
+                    raise refuse(Code.ARGUMENTS, at, f"{name} gives no value")
+                return invoked
+        raise refuse(Code.SYNTAX, at, "TO can stand only in the last subscript of a string")
+
+    def integer(self, phrase: Phrase) -> Expr:
+        return self.operators.integer(self.value(phrase))
+
+    def invoke(self, phrase: syntax.UserCall) -> Expr:
+        function = self._scope.find_function(phrase.name, phrase.span)
+        values = [self.value(argument) for argument in phrase.arguments]
+        if function.broken:
+            return Invoke(function.result, function.routine, span=phrase.span)
+        if len(values) != len(function.parameters):
+            counts = f"{len(function.parameters)} arguments, not {len(values)}"
+            raise refuse(Code.ARGUMENTS, phrase.span, f"{function.name} takes {counts}")
+        arguments = []
+        for parameter, value in zip(function.parameters, values, strict=True):
+            stored = self.operators.stored(parameter.type, value)
+            arguments.append(
+                Reference(stored, span=value.span) if parameter.by_reference else stored
+            )
+        return Invoke(function.result, function.routine, tuple(arguments), span=phrase.span)
+
+    def place(self, phrase: syntax.Name) -> tuple[Expr, Phrase | None]:
+        """What a name stands for, and the subscript that picks characters of it, if any."""
+        name, at, subscripts = phrase.name, phrase.span, phrase.subscripts
+        last = subscripts[-1] if subscripts else None
+        array, rank = self._scope.array(name)
+        is_extent = isinstance(last, syntax.Extent)
+        if array and subscripts and not (is_extent and len(subscripts) == 1 and rank > 1):
+            sliced = is_extent and type_of(name) is TEXT
+            indices = tuple(map(self.integer, subscripts[:-1] if sliced else subscripts))
+            return Element(Var(array, span=at), indices, span=at), last if sliced else None
+        if len(subscripts) > (name[-1] in "$@!"):
+            hint = suggestion(name, [*builtins.FUNCTIONS])
+            if name.lower() in self._scope.functions:
+                hint = f"; a function is called as @{name}"
+            message = f"{name} is not a built-in function, and no DIM makes it an array{hint}"
+            raise refuse(Code.UNDEFINED, at, message)
+        if name.endswith("@"):
+            self._scope.check_tag(name[:-1], at)
+            return call(builtins.FUNCTIONS["GETIO"], Literal(name[:-1], span=at)), last
+        if name.endswith("!"):
+            return call(builtins.WEB_FIELD, Literal(name[:-1], span=at)), last
+        return Var(self._scope.variable(name), span=at), last
+
+    def bounds(self, extent: syntax.Extent) -> list[Expr]:
+        first = self.integer(extent.first) if extent.first else Literal(1)
+        return [first, self.integer(extent.last)] if extent.last else [first]
+
+    def _part_of(self, text: Expr, subscript: Phrase) -> Expr:
+        self._report.assume(assumptions.SLICE_RANGE, text.span)
+        if isinstance(subscript, syntax.Extent):
+            return call(builtins.SUBSTRING, self.operators.text(text), *self.bounds(subscript))
+        return call(builtins.CHAR_AT, self.operators.text(text), self.integer(subscript))
+
+    def _number(self, digits: str, phrase: Phrase) -> Expr:
+        value = float(digits)
+        literal = Literal(0, span=phrase.span)
+        if math.isinf(value):
+            raise refuse(Code.SYNTAX, phrase.span, "the number is too large")
+        if digits.isdigit() and value <= INT_MAX:
+            return replace(literal, value=int(value))
+        return real_literal(value, literal)
+
+    def _check_operation(self, operator: str, left: Phrase) -> None:
+        if operator in ("/", "MOD"):
+            reading = assumptions.DIVISION if operator == "/" else assumptions.NUMBERS
+            self._report.assume(reading, left.span)
+        last = left.arguments[-1:] if isinstance(left, syntax.Apply) else ()
+        if operator in ("-", "*", "/") and last and not isinstance(last[0], syntax.Bracketed):
+            self._report.assume(assumptions.OPERANDS, left.span)
+        if operator == "^" and isinstance(left, syntax.Operation):
+            self._report.assume(assumptions.POWER_PRIORITY, left.span)
+            message = f"^ does not bind more tightly than {left.operator}: the left is done first"
+            self._report.add(Code.PRECEDENCE, left.span, message)

@@ -1,0 +1,196 @@
+"""Lowers built-in functions and commands. A literal mode, field or verb picks a named one."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from runtime_lib.ewon import from_hex
+from runtime_lib.ewon.mqtt import PARAMETERS
+from transpile.diagnostics import Code, SourceError
+from transpile.dialects.ewon import assumptions, builtins, system
+from transpile.dialects.ewon.builtins import COMMANDS, FUNCTIONS
+from transpile.dialects.ewon.operators import Operators
+from transpile.dialects.ewon.parser import parse_value
+from transpile.dialects.ewon.scope import Scope, refuse, suggestion
+from transpile.dialects.ewon.syntax import Apply, Phrase
+from transpile.ir.build import binary, call, can_skip
+from transpile.ir.builtins import ROUND, Builtin
+from transpile.ir.nodes import Call, Concat, Expr, Formatted, Literal, Span
+from transpile.ir.types import HANDLER, INT, REAL
+from transpile.ir.walk import expressions, relocated
+
+_EXPORT = re.compile(r"^exp:|\[\s*\$\w\w", re.IGNORECASE)
+_SENDS_EXPORTS = ("OPEN", "SENDMAIL", "PUTFTP", "PUTSFTP", "PUTHTTP", "REQUESTHTTPX")
+_MODES_OF_OPEN = re.compile("(text|binary) (input|output|append)")
+# The C formats that mean the same as a Python format specification.
+_SAME_FORMAT = {
+    20: re.compile(r"([^%]*)%(\+?(?:[1-9]\d?)?(?:\.\d\d?)?[feEgG])([^%]*)"),
+    30: re.compile(r"([^%]*)%(\+?0?(?:[1-9]\d?)?d)([^%]*)"),
+}
+
+
+def literal_text(value: Expr) -> str | None:
+    return value.value if isinstance(value, Literal) and isinstance(value.value, str) else None
+
+
+def assignment_form(assign: Builtin, method: Builtin, arguments: Sequence[Expr]) -> Builtin:
+    """Python works out `a[key] = value` from the right, so the order must not show."""
+    if len(arguments) != 2:
+        return method
+    key, value = arguments
+    return assign if isinstance(key, Literal) or (can_skip(key) and can_skip(value)) else method
+
+
+class Keywords:
+    def __init__(
+        self,
+        scope: Scope,
+        operators: Operators,
+        value: Callable[[Phrase], Expr],
+        handler: Callable[[Literal], Expr],
+    ) -> None:
+        self._scope, self._report = scope, scope.report
+        self._operators, self._value, self._handler = operators, value, handler
+
+    def function(self, phrase: Apply) -> Expr:
+        keyword, at = phrase.keyword, phrase.span
+        arguments = self._arguments(phrase)
+        if keyword.startswith("GETSYS"):
+            return self._getsys(keyword.split()[1], arguments[0], at)
+        if keyword == "MQTT":
+            return self._mqtt(arguments, builtins.MQTT_VALUES, at)
+        match keyword, arguments:
+            case "STR$", [value]:
+                return self._operators.spelled(value)
+            case "ABS", [value]:
+                return self._operators.absolute(value)
+            case "INT", [value] if self._operators.plain(value).type is INT:
+                return self._operators.plain(value)
+            case "PI", []:
+                return call(ROUND, Call(FUNCTIONS["PI"], span=at))
+            case "DEC", [Literal(str(digits))] if from_hex(digits) >= 0:
+                return Literal(from_hex(digits), 16, span=at)
+            case "VAL", [Literal(str(text))] if (compiled := self._compiled(text, at)) is not None:
+                return compiled
+            case "#", [value, Literal(int(position)) as shift] if 0 <= position <= 31:
+                word = self._operators.integer(value)
+                shifted = binary(INT, ">>", word, shift) if position else word
+                return binary(INT, "&", shifted, Literal(1))
+            case "IORCV", [slot, Literal(1)]:
+                return self.apply(keyword, builtins.IO_STATUS, [slot], at)
+            case "IORCV", [_] | [_, Literal(0 | -1)]:
+                return self.apply(keyword, builtins.IO_REPLY, arguments, at)
+            case "FCNV" | "SFMT", [value, Literal(int(mode)), *rest] if len(rest) <= 2:
+                return self._in_mode(keyword, mode, value, rest, at)
+        return self.apply(keyword, FUNCTIONS[keyword], arguments, at)
+
+    def command(self, phrase: Apply) -> Expr:
+        keyword, at = phrase.keyword, phrase.span
+        arguments = self._arguments(phrase)
+        if keyword.startswith("SETSYS"):
+            return self._setsys(keyword.split()[1], arguments, at)
+        if keyword == "MQTT":
+            return self._mqtt(arguments, builtins.MQTT_COMMANDS | builtins.MQTT_VALUES, at)
+        if keyword == "OPEN" and not _MODES_OF_OPEN.fullmatch(literal_text(arguments[1]) or ""):
+            message = "OPEN needs TEXT or BINARY, then INPUT, OUTPUT or APPEND"
+            raise refuse(Code.SYNTAX, arguments[1].span, message)
+        if keyword == "WRITEEBD" or (keyword in _SENDS_EXPORTS and _names_export(arguments)):
+            self._report.add(Code.NOT_EMULATED, at, "export block descriptors are not expanded")
+        row = COMMANDS[keyword]
+        if keyword == "SETIO":
+            row = assignment_form(builtins.TAG_ASSIGN, row, arguments)
+        return self.apply(keyword, row, arguments, at)
+
+    def apply(self, keyword: str, row: Builtin, arguments: Sequence[Expr], at: Span) -> Expr:
+        parameters = row.parameters_for(len(arguments))
+        if not row.fewest <= len(arguments) == len(parameters):
+            names = [it.name + " (optional)" * it.optional for it in row.parameters]
+            takes = f"takes {', '.join(names) or 'no arguments'}"
+            raise refuse(Code.ARGUMENTS, at, f"{keyword} {takes}, but is given {len(arguments)}")
+        passed = []
+        for parameter, argument in zip(parameters, arguments, strict=True):
+            value = self._operators.passed(parameter.type, argument)
+            if parameter.type is HANDLER and isinstance(value, Literal):
+                if not str(value.value).strip() and parameter.optional:
+                    break
+                value = self._handler(value)
+            if parameter.name == "tag" and (name := literal_text(value)):
+                self._scope.check_tag(name, value.span)
+            passed.append(value)
+        return Call(row, tuple(passed), span=at)
+
+    def _arguments(self, phrase: Apply) -> list[Expr]:
+        for assumption in assumptions.BEHIND_KEYWORD.get(phrase.keyword.split()[0], ()):
+            self._report.assume(assumption, phrase.span)
+        return [self._value(argument) for argument in phrase.arguments]
+
+    def _compiled(self, text: str, at: Span) -> Expr | None:
+        """VAL of a literal. One that is no expression is left to fail when it runs."""
+        if re.search(r"\bVAL\b", text, re.IGNORECASE):
+            return None
+        try:
+            with self._report.placed_at(at):
+                return relocated(self._value(parse_value(text, at.line)), at)
+        except SourceError:
+            return None
+
+    def _in_mode(self, keyword: str, mode: int, value: Expr, rest: list[Expr], at: Span) -> Expr:
+        if mode not in builtins.MODES[keyword]:
+            modes = ", ".join(map(str, builtins.MODES[keyword]))
+            raise refuse(Code.ARGUMENTS, at, f"{keyword} has the modes {modes}, not {mode}")
+        row, needs, order = builtins.MODES[keyword][mode]
+        if len(rest) < needs:
+            what = "a size" if needs == 1 else "a size and a format"
+            raise refuse(Code.ARGUMENTS, at, f"{keyword} in mode {mode} needs {what}")
+        unsized = keyword == "SFMT" and needs == 2 and rest[0] == Literal(0)
+        if unsized and (same := _SAME_FORMAT[mode].fullmatch(literal_text(rest[1]) or "")):
+            number = self._operators.passed(REAL if mode == 20 else INT, value)
+            parts = Literal(same[1]), Formatted(number, same[2], span=at), Literal(same[3])
+            return Concat(parts, span=at)
+        return self.apply(keyword, row, [value, *rest[:needs], *[Literal(order)] * bool(order)], at)
+
+    def _mqtt(self, arguments: list[Expr], verbs: dict[str, Builtin], at: Span) -> Expr:
+        verb = literal_text(arguments[0]) if arguments else None
+        if verb is None:
+            raise refuse(Code.UNSUPPORTED, at, "the first argument of MQTT must be a quoted verb")
+        if verb.upper() not in verbs:
+            raise refuse(Code.ARGUMENTS, at, f"here MQTT takes {', '.join(verbs)}, not {verb}")
+        name = literal_text(arguments[1]) if verb.upper() == "SETPARAM" and arguments[1:] else None
+        if name and name.lower() not in PARAMETERS:
+            message = f"MQTT has no parameter {name}{suggestion(name, list(PARAMETERS))}"
+            self._report.add(Code.NOT_EMULATED, at, message)
+        return self.apply(f'MQTT "{verb}"', verbs[verb.upper()], arguments[1:], at)
+
+    def _getsys(self, group: str, field: Expr, at: Span) -> Expr:
+        if group != "PRG":
+            return self.apply("GETSYS", system.BLOCKS[group].read, [field], at)
+        if (name := literal_text(field)) is None:
+            return self.apply("GETSYS", system.READ_COMPUTED, [field], at)
+        if name.upper() not in system.READS:
+            message = f"PRG has no field {name} to read{suggestion(name, list(system.READS))}"
+            raise refuse(Code.UNSUPPORTED, at, message)
+        return Call(system.READS[name.upper()], span=at)
+
+    def _setsys(self, group: str, arguments: list[Expr], at: Span) -> Expr:
+        name = (literal_text(arguments[0]) or "").upper()
+        keyword = f"SETSYS {group}"
+        if group != "PRG":
+            block = system.BLOCKS[group]
+            if name in ("LOAD", "SAVE"):
+                row = block.load if name == "LOAD" else block.save
+                return self.apply(keyword, row, arguments[1:], at)
+            return self.apply(keyword, block.assign if name else block.set, arguments, at)
+        if name in system.SETTINGS:
+            if name == "RESUMENEXT":
+                self._report.assume(assumptions.RESUMING, at)
+            return self.apply(keyword, system.SETTINGS[name], arguments[1:], at)
+        if name in system.ORDERS and arguments[1:] == [Literal(int(name != "PPPIP"))]:
+            return Call(system.ORDERS[name], span=at)
+        if name and name not in system.ORDERS:
+            hint = suggestion(name, [*system.SETTINGS, *system.ORDERS])
+            raise refuse(Code.UNSUPPORTED, at, f"PRG has no field {name} to write{hint}")
+        return self.apply(keyword, system.SET_COMPUTED, arguments, at)
+
+
+def _names_export(arguments: list[Expr]) -> bool:
+    texts = (literal_text(part) for argument in arguments for part in expressions(argument))
+    return any(text and _EXPORT.search(text) for text in texts)

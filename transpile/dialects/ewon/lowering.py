@@ -1,0 +1,226 @@
+"""Lowers a whole program, or one piece of text that a program has built at run time."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import pairwise
+
+from runtime_lib.ewon.configfile import load_configuration
+from runtime_lib.ewon.errors import Code as DeviceCode
+from runtime_lib.reading import InputError
+from transpile.diagnostics import Code, Severity, SourceError
+from transpile.dialects import Lowered, Source
+from transpile.dialects.ewon import assumptions, builtins, syntax
+from transpile.dialects.ewon.blocks import lower_body
+from transpile.dialects.ewon.exposure import expose, settle_jumps, variable_key
+from transpile.dialects.ewon.outline import SECTIONS, FunctionText, declare, outline
+from transpile.dialects.ewon.parser import parse_line, parse_value
+from transpile.dialects.ewon.scope import Function, Scope, blank, starts_blank, type_of
+from transpile.dialects.ewon.statements import Statements, failure
+from transpile.ir import nodes as ir
+from transpile.ir.build import open_entered_loops
+from transpile.ir.nodes import Body, Expr, Literal, Span
+from transpile.ir.program import Declaration, Device, Exposure, Fragment, Program, Routine
+from transpile.ir.walk import (
+    assigned,
+    code,
+    expressions,
+    labels_used,
+    passed_by_reference,
+    relocated,
+    rewrite,
+    statements,
+)
+
+DEVICE = Device(
+    dialect="ewon",
+    title="eWON BASIC",
+    module=builtins.RUNTIME,
+    class_name="Ewon",
+    attribute="ewon",
+    error_class="BasicError",
+    pause=builtins.PAUSE,
+    stray_return=ir.Fail(int(DeviceCode.RETURN_WITHOUT_GOSUB), "RETURN without GOSUB", fatal=True),
+)
+
+
+def lower(source: Source) -> Lowered:
+    return _Lowering(source).lower()
+
+
+class _Lowering:
+    def __init__(self, source: Source) -> None:
+        self._source, self._scope = source, Scope()
+        self._report = self._scope.report
+        self._statements = Statements(self._scope, self._handler)
+        self._handlers: dict[str, tuple[str, Body]] = {}
+
+    def lower(self) -> Lowered:
+        scope, texts = self._scope, self._source.text.split("\n")
+        lines = [parse_line(text, number) for number, text in enumerate(texts, 1)]
+        if not any(line.statements or line.label for line in lines):
+            self._report.add(Code.EMPTY, Span(1, 1), "the file holds no statement")
+        self._read_tag_list()
+        found = outline(lines, scope)
+        main = (*lower_body(found.main, self._statements), ir.End())
+        routines = tuple(map(self._function, found.functions))
+        main, entries = self._entries(main)
+        main += tuple(it for _, body in self._handlers.values() for it in body)
+        handlers = frozenset(label for label, _ in self._handlers.values())
+        program = Program(self._source.name, tuple(texts), DEVICE, (), main, routines, entries)
+        program = expose(settle_jumps(replace(program, handlers=handlers), scope), scope)
+        program = self._declared(program)
+        self._check_reads(program)
+        return Lowered(program, tuple(self._report.diagnostics))
+
+    def _read_tag_list(self) -> None:
+        try:
+            tags = load_configuration(self._source.folder, self._source.config).tags
+        except InputError as error:
+            self._report.add(Code.BAD_CONFIG, Span(), str(error))
+            return
+        if tags is not None:
+            self._scope.tags = {tag["Name"].lower(): tag["Name"] for tag in tags}
+
+    def _function(self, text: FunctionText) -> Routine:
+        function = self._scope.function = text.function
+        preface = lower_body(text.preface, self._statements)
+        body = (*lower_body(text.lines, self._statements), self._statements.leave_function(Span()))
+        self._scope.function = None
+        if any(it.by_reference for it in function.parameters):
+            self._report.assume(assumptions.FLEXY_FORMS, function.span)
+        parameters, result, at = function.parameters, function.result, function.span
+        return Routine(function.routine, body, parameters, (), result, preface, span=at)
+
+    def _entries(self, main: Body) -> tuple[Body, dict[str, str]]:
+        labels = self._scope.top.labels
+        entries = {method: labels[key] for method, key in SECTIONS.items() if key in labels}
+        real = code(main)
+        if cyclic := entries.get("cyclic_section"):
+            after = [b for a, b in pairwise(real) if a == ir.Label(cyclic)]
+            if after == [ir.End()]:
+                del entries["cyclic_section"]
+        if "init_section" in entries:
+            return main, entries
+        # Text that was pasted into the editor has no markers, and runs once from its top.
+        start: Body = (ir.Label("init section", span=Span(1, 1)),)
+        if cyclic and real[0] == ir.Label(cyclic):
+            start += (ir.End(),)
+        return start + main, {"init_section": "init section", **entries}
+
+    def _handler(self, text: Literal) -> Expr:
+        """A literal handler becomes a label of the main body."""
+        spelled, at, scope = str(text.value), text.span, self._scope
+        line = parse_line(spelled, at.line)
+        match line.statements:
+            case [syntax.Jump(_, "GOTO", syntax.String(_, name))] if line.comment is None:
+                if label := scope.top.labels.get(name.strip().lower()):
+                    return ir.Entry(label, span=at)
+        if spelled not in self._handlers:
+            label = f"{_handler_name(line)} {len(self._handlers)}"
+            self._handlers[spelled] = label, ()
+            function, scope.function = scope.function, None
+            with self._report.placed_at(at):
+                body = lower_body([replace(line, label=None)], self._statements, label)
+            scope.function = function
+            whole = rewrite((ir.Label(label), *body, ir.End()), lambda it: [relocated(it, at)])
+            self._handlers[spelled] = label, whole
+        return ir.Entry(self._handlers[spelled][0], span=at)
+
+    def _declared(self, program: Program) -> Program:
+        """Open the loops that jumps enter, and declare every variable."""
+        scope = self._scope
+        named = [
+            label
+            for routine in program.routines
+            for it in statements(routine.body)
+            for label in labels_used(it)
+            if not isinstance(it, ir.Goto)
+        ]
+        named += program.entries.values()
+        named += [it.target for it in program.exposures or () if isinstance(it.target, str)]
+        main, held = open_entered_loops(program.main, named)
+        shared = passed_by_reference(program.bodies)
+        declared = [
+            Declaration(it, blank(it.type) if starts_blank(key) or it in shared else None)
+            for key, it in scope.top.variables.items()
+        ]
+        frames = {function.routine: function.frame for function in scope.functions.values()}
+
+        def with_locals(routine: Routine) -> Routine:
+            frame = frames[routine.name]
+            body, own_held = open_entered_loops(routine.body, ())
+            own = (it for it in frame.variables.values() if it not in routine.parameters)
+            blanks = (Declaration(it, blank(it.type)) for it in own)
+            return replace(routine, body=body, locals=(*blanks, *frame.held, *own_held))
+
+        program = replace(program, main=main, globals=(*declared, *scope.top.held, *held))
+        return program.map_routines(with_locals)
+
+    def _check_reads(self, program: Program) -> None:
+        if any(it.severity is Severity.ERROR for it in self._report.diagnostics):
+            return  # The statement that sets a variable may be the one with the error.
+        everything = [it for body in program.bodies for it in statements(body)]
+        known = {assigned(it) for it in everything} | passed_by_reference(program.bodies)
+        known |= {it for routine in program.routines for it in routine.parameters}
+        for statement in everything:
+            for part in () if isinstance(statement, ir.Return) else expressions(statement):
+                if isinstance(part, ir.Var) and part.variable not in known:
+                    known.add(part.variable)
+                    self._report.add(
+                        Code.NEVER_SET, part.span, f"nothing sets {part.variable.name}"
+                    )
+                    self._report.assume(assumptions.UNSET, part.span)
+
+
+def _handler_name(line: syntax.Line) -> str:
+    match line.statements[:1]:
+        case [syntax.UserCall(_, name) | syntax.Jump(_, _, syntax.String(_, name))]:
+            return f"call {name}"
+        case [syntax.Assignment(_, target)]:
+            return f"set {target.name}"
+        case [syntax.Apply(_, keyword) | syntax.Output(_, keyword)]:
+            return f"do {keyword}"
+    return "on event"
+
+
+def lower_text(text: str, keys: Collection[str], is_value: bool) -> Fragment:
+    scope = _scope_of(keys)
+    lowering = Statements(scope, lambda handler: handler)
+    if is_value:
+        try:
+            value = lowering.expressions.value(parse_value(text, 1))
+            body: Body = (ir.Return(lowering.expressions.operators.plain(value)),)
+        except SourceError as error:
+            body = (replace(failure(error.diagnostic), fatal=True),)
+    else:
+        lines = [parse_line(it, number) for number, it in enumerate(re.split(r"\r?\n", text), 1)]
+        # The text is a function of its own, so that its labels are not the program's.
+        scope.function = Function("text", Span())
+        scope.function.frame.variables = scope.top.variables
+        scope.function.frame.ranks = scope.top.ranks
+        body = lower_body(declare(lines, scope, set()), lowering)
+        body, _ = open_entered_loops(body, ())
+    program = settle_jumps(Program("", (), DEVICE, main=body), scope, is_text=True)
+    variables = {variable_key(scope.top, key): it for key, it in scope.top.variables.items()}
+    blanks = [Declaration(it, blank(it.type)) for key, it in variables.items() if starts_blank(key)]
+    uses = [Exposure(key, variable) for key, variable in variables.items()]
+    uses += [Exposure(it.key, it.routine) for it in scope.functions.values()]
+    for key, label in scope.top.labels.items():
+        uses += [Exposure(f"goto {key}", label, starts_work=True), Exposure(f"gosub {key}", label)]
+    return Fragment(program.main, tuple(blanks), tuple(uses), int(DeviceCode.OPERATION_FAILED))
+
+
+def _scope_of(keys: Collection[str]) -> Scope:
+    scope = Scope()
+    for key in keys:
+        name, bracket, inside = key.removesuffix(")").partition("(")
+        if key.startswith("@"):
+            parameters = tuple(filter(None, inside.split(",")))
+            function = scope.functions[name[1:]] = Function.declare(name[1:], parameters, Span())
+            function.result = type_of(name)
+        elif " " in key:
+            scope.top.labels[key.split()[1]] = key.split()[1] + " "
+        elif bracket:
+            scope.top.dimension(name, len(inside) + 1)
+    return scope

@@ -1,0 +1,215 @@
+"""Parses lines. Each statement is parsed alone, so a bad one spoils no other."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedToken, v_args
+from lark.lexer import Lexer
+
+from transpile.diagnostics import Code, SourceError
+from transpile.dialects.ewon import syntax
+from transpile.dialects.ewon.builtins import COMMANDS
+from transpile.dialects.ewon.lexer import lex
+from transpile.dialects.ewon.syntax import Phrase
+from transpile.ir.nodes import Span
+
+_EXPECTED = (
+    ("NUMBER", "a value"), ("_CLOSE", '")"'), ("GROUP", "PRG, SYS, COM, INF, TAG or USER"),
+    ("MODE", "TEXT or BINARY, then INPUT, OUTPUT or APPEND"), ("_AS", "AS"), ("_FOR", "FOR"),
+    ("_TO", "TO"), ("THEN", "THEN"), ("NAME", "a name"), ("_COMMA", '","'), ("EQUALS", '"="'),
+)  # fmt: skip
+
+
+def parse_line(text: str, number: int) -> syntax.Line:
+    lexed = lex(text, number)
+    label = syntax.Name(_at(lexed.label), str(lexed.label)) if lexed.label else None
+    statements = tuple(map(_statement, lexed.statements))
+    if lexed.comment is None:
+        return syntax.Line(number, label, statements, None, False)
+    is_rem = not lexed.comment.startswith("//")
+    return syntax.Line(number, label, statements, lexed.comment[3 if is_rem else 2 :], is_rem)
+
+
+def parse_value(text: str, line: int) -> Phrase:
+    """The expression that VAL is given."""
+    lead = "value="
+    match parse_line(lead + text, line).statements:
+        case [syntax.Assignment(value=value)]:
+            return value
+    raise SourceError(Code.SYNTAX, line, 1, f"{text!r} is not an expression")
+
+
+def _at(token: Token) -> Span:
+    return Span(token.line or 0, token.column or 0)
+
+
+def _statement(tokens: list[Token]) -> Phrase:
+    try:
+        parsed: Phrase = _parser().parse(tokens, start="statement")  # type: ignore[assignment]
+    except UnexpectedToken as unexpected:
+        first = tokens[0]
+        opens = first.type if first.type in ("IF", "FOR", "FUNCTION") else ""
+        name = str(tokens[1]) if opens and len(tokens) > 1 and tokens[1].type == "NAME" else ""
+        return syntax.Broken(_at(first), _explain(unexpected, tokens).diagnostic, opens, name)
+    return parsed
+
+
+def _explain(unexpected: UnexpectedToken, tokens: list[Token]) -> SourceError:
+    token, first = unexpected.token, tokens[0]
+    at = _at(token)
+    wanted = next((words for kind, words in _EXPECTED if kind in unexpected.expected), "")
+    if token.type == "UNCLOSED":
+        problem = "the string has no closing quote"
+    elif first.type == "NAME" and first.isalnum() and tokens[1:2] in ([], [token]):
+        near = get_close_matches(first.upper(), [*COMMANDS, "PRINT", "GOTO", "GOSUB", "ENDIF"], 1)
+        problem = f"{first} is not a command" + (f"; did you mean {near[0]}?" if near else "")
+        at = _at(first)
+    elif token.type == "$END":
+        depth = sum((it.type == "_OPEN") - (it.type == "_CLOSE") for it in tokens)
+        wanted = wanted if wanted != '")"' or depth else "more"
+        problem = f"the statement ends where {wanted or 'more'} should follow"
+        at = Span(at.line, at.column + len(tokens[-1]))
+    elif token is first:
+        problem = f"a statement cannot begin with {str(token)!r}"
+    else:
+        problem = f"{str(token)!r} does not belong here"
+    return SourceError(Code.SYNTAX, at.line, at.column, problem)
+
+
+class _Tokens(Lexer):
+    def __init__(self, _: object) -> None:
+        """The tokens come ready-made."""
+
+    def lex(self, tokens: list[Token]) -> Iterator[Token]:  # type: ignore[override]
+        return iter(tokens)
+
+
+@cache
+def _parser() -> Lark:
+    options: dict[str, Any] = {"parser": "lalr", "lexer": _Tokens, "transformer": _Builder()}
+    return Lark.open("grammar.lark", rel_to=__file__, start="statement", **options)
+
+
+Phrases = tuple[Phrase, ...]
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Phrase]):
+    """One method for each alias in the grammar."""
+
+    def number(self, token: Token) -> Phrase:
+        return syntax.Number(_at(token), str(token))
+
+    def string(self, token: Token) -> Phrase:
+        return syntax.String(_at(token), token[1:-1])
+
+    def reference(self, name: Token, *subscripts: Phrase) -> Phrase:
+        return syntax.Name(_at(name), str(name), subscripts)
+
+    def extent(self, first: Phrase | None, last: Phrase | None) -> Phrase:
+        given = first or last
+        return syntax.Extent(given.span if given else Span(), first, last)
+
+    def sliced(self, keyword: Token, subscript: Phrase) -> Phrase:
+        return syntax.Sliced(_at(keyword), self.apply(keyword), subscript)
+
+    def bracketed(self, inner: Phrase) -> Phrase:
+        return syntax.Bracketed(inner.span, inner)
+
+    def unary(self, operator: Token, operand: Phrase) -> Phrase:
+        return syntax.Operation(_at(operator), operator.upper(), (operand,))
+
+    def binary(self, left: Phrase, operator: Token, right: Phrase) -> Phrase:
+        return syntax.Operation(left.span, operator.upper(), (left, right))
+
+    def bit(self, value: Phrase, position: Phrase) -> Phrase:
+        return syntax.Apply(value.span, "#", (value, position))
+
+    def expressions(self, *items: Phrase) -> Phrases:
+        return items
+
+    def apply(self, keyword: Token, *arguments: Phrase) -> Phrase:
+        return syntax.Apply(_at(keyword), keyword.upper(), arguments)
+
+    def command(self, keyword: Token, arguments: Phrases | None) -> Phrase:
+        return self.apply(keyword, *arguments or ())
+
+    def getsys(self, keyword: Token, group: Token, *arguments: Phrase) -> Phrase:
+        return syntax.Apply(_at(keyword), f"{keyword} {group}".upper(), arguments)
+
+    def setsys(self, keyword: Token, group: Token, arguments: Phrases) -> Phrase:
+        return self.getsys(keyword, group, *arguments)
+
+    def call(self, name: Token, arguments: Phrases | None) -> Phrase:
+        return syntax.UserCall(_at(name), name[1:], arguments or ())
+
+    call_statement = call
+
+    def assignment(self, target: syntax.Name, _: Token, value: Phrase) -> Phrase:
+        return syntax.Assignment(target.span, target, value)
+
+    def word(self, keyword: Token) -> Phrase:
+        return syntax.Word(_at(keyword), keyword.upper())
+
+    def if_head(self, keyword: Token, condition: Phrase, then: Token | None) -> Phrase:
+        return syntax.IfHead(_at(keyword), condition, then is not None)
+
+    def for_head(
+        self,
+        keyword: Token,
+        name: Token,
+        _: Token,
+        first: Phrase,
+        last: Phrase,
+        step: Phrase | None,
+    ) -> Phrase:
+        return syntax.ForHead(_at(keyword), str(name), first, last, step)
+
+    def next(self, keyword: Token, name: Token | None) -> Phrase:
+        return syntax.Next(_at(keyword), name and str(name))
+
+    def jump(self, keyword: Token, target: Token | Phrase) -> Phrase:
+        if isinstance(target, Token):
+            target = syntax.String(_at(target), str(target))
+        return syntax.Jump(_at(keyword), keyword.upper(), target)
+
+    def dim(self, keyword: Token, *arrays: syntax.Name) -> Phrase:
+        return syntax.Dim(_at(keyword), arrays)
+
+    def parameters(self, *names: Token) -> tuple[str, ...]:
+        return tuple(map(str, names))
+
+    def function_head(self, keyword: Token, name: Token, names: tuple[str, ...] | None) -> Phrase:
+        return syntax.FunctionHead(_at(keyword), str(name), names or ())
+
+    def open(self, keyword: Token, name: Phrase, kind: Token, way: Token, number: Phrase) -> Phrase:
+        mode = syntax.String(_at(kind), f"{kind} {way}".lower())
+        return self.apply(keyword, name, mode, number)
+
+    def comma(self) -> str:
+        return ","
+
+    def print(self, keyword: Token, *items: Phrase | str) -> Phrase:
+        return _output(keyword, "PRINT", (), items)
+
+    def print_to(self, keyword: Token, target: Phrase, *items: Phrase | str) -> Phrase:
+        return _output(keyword, "PRINT #", (target,), items)
+
+    def print_at(
+        self, keyword: Token, column: Phrase, line: Phrase, *items: Phrase | str
+    ) -> Phrase:
+        return _output(keyword, "PRINT AT", (column, line), items)
+
+    def put(self, keyword: Token, number: Phrase, *items: Phrase | str) -> Phrase:
+        return _output(keyword, "PUT", (number,), items)
+
+
+def _output(token: Token, keyword: str, where: Phrases, items: tuple[Phrase | str, ...]) -> Phrase:
+    if where and items and isinstance(items[0], str):
+        items = items[1:]
+    values = tuple(item for item in items if isinstance(item, Phrase))
+    shape = "".join("v" if isinstance(item, Phrase) else item for item in items)
+    loose = "vv" in shape or "," in shape
+    return syntax.Output(_at(token), keyword, where, values, not shape.endswith((";", ",")), loose)

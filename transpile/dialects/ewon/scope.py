@@ -1,0 +1,153 @@
+"""The names of a program, and what lowering has to say about it. Names ignore case."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+from transpile.diagnostics import Assumption, Code, Diagnostic, SourceError, diagnostic
+from transpile.dialects.ewon.builtins import ARRAYS
+from transpile.ir.nodes import Call, Expr, Literal, Span, Variable
+from transpile.ir.program import Declaration
+from transpile.ir.types import INT, REAL, TEXT, VOID, Array, Scalar, Type
+
+_BLANKS: dict[Type, Literal] = {INT: Literal(0), REAL: Literal(0.0), TEXT: Literal("")}
+
+
+def type_of(name: str) -> Scalar:
+    return {"%": INT, "$": TEXT}.get(name[-1], REAL)
+
+
+def blank(type_: Type) -> Expr:
+    return Call(ARRAYS[type_.element]) if isinstance(type_, Array) else _BLANKS[type_]
+
+
+def refuse(code: Code, at: Span, message: str) -> SourceError:
+    return SourceError(code, at.line, at.column, message)
+
+
+def suggestion(name: str, known: list[str]) -> str:
+    spellings = {it.lower(): it for it in known}
+    near = get_close_matches(name.lower(), spellings, 1, 0.7)
+    return f"; did you mean {spellings[near[0]]}?" if near else ""
+
+
+class Report:
+    def __init__(self) -> None:
+        self.diagnostics: list[Diagnostic] = []
+
+    def add(self, code: Code, at: Span, message: str) -> None:
+        self.diagnostics.append(diagnostic(code, at.line, at.column, message))
+
+    def assume(self, assumption: Assumption, at: Span) -> None:
+        self.diagnostics.append(Diagnostic(at.line, at.column, assumption.id, assumption.reading))
+
+    @contextmanager
+    def placed_at(self, at: Span) -> Iterator[None]:
+        """What is said of code within a string is said of the string."""
+        start = len(self.diagnostics)
+        try:
+            yield
+        finally:
+            said = self.diagnostics[start:]
+            self.diagnostics[start:] = [replace(it, line=at.line, column=at.column) for it in said]
+
+
+@dataclass
+class Frame:
+    """The variables and labels of one function, or those outside every function."""
+
+    variables: dict[str, Variable] = field(default_factory=dict)
+    """An array's key ends in "()"."""
+    labels: dict[str, str] = field(default_factory=dict)
+    ranks: dict[str, int] = field(default_factory=dict)
+    """How many sizes each array's first DIM gives."""
+    held: list[Declaration] = field(default_factory=list)
+    """The bounds of FOR loops that are spelled out with jumps."""
+
+    def variable(self, name: str) -> Variable:
+        return self.variables.setdefault(name.lower(), Variable(name, type_of(name)))
+
+    def dimension(self, name: str, rank: int) -> Variable:
+        key = f"{name.lower()}()"
+        self.ranks.setdefault(key, rank)
+        return self.variables.setdefault(key, Variable(name, ARRAYS[type_of(name)].result))
+
+
+@dataclass
+class Function:
+    name: str
+    span: Span
+    parameters: tuple[Variable, ...] = ()
+    result: Type = VOID
+    frame: Frame = field(default_factory=Frame)
+    broken: bool = False
+    """Its heading has an error, so calls of it are not checked."""
+
+    @classmethod
+    def declare(cls, name: str, parameters: tuple[str, ...], span: Span) -> "Function":
+        function = cls(name, span)
+        for spelled in parameters:
+            bare = spelled.removeprefix("@")
+            parameter = Variable(bare, type_of(bare), by_reference=bare != spelled)
+            function.parameters += (parameter,)
+            function.frame.variables[bare.lower()] = parameter
+        return function
+
+    @property
+    def routine(self) -> str:
+        return f"@{self.name}"
+
+    @property
+    def key(self) -> str:
+        """How it is exposed to text that is built at run time."""
+        names = ("@" * it.by_reference + it.name for it in self.parameters)
+        return f"@{self.name}({','.join(names)})".lower()
+
+
+class Scope:
+    def __init__(self) -> None:
+        self.report = Report()
+        self.top = Frame()
+        self.functions: dict[str, Function] = {}
+        self.function: Function | None = None
+        """The one being lowered."""
+        self.tags: dict[str, str] | None = None
+        """The names in the device's tag list, if there is one."""
+
+    @property
+    def frame(self) -> Frame:
+        return self.function.frame if self.function else self.top
+
+    def frame_of(self, name: str) -> Frame:
+        is_local = name.startswith("$") or name.lower() in self.frame.variables
+        return self.frame if is_local else self.top
+
+    def variable(self, name: str) -> Variable:
+        return self.frame_of(name).variable(name)
+
+    def array(self, name: str) -> tuple[Variable | None, int]:
+        """The array of this name, if a DIM makes one, and its number of sizes."""
+        frame, key = self.frame_of(name), f"{name.lower()}()"
+        return frame.variables.get(key), frame.ranks.get(key, 0)
+
+    def find_function(self, name: str, at: Span) -> Function:
+        if function := self.functions.get(name.lower()):
+            return function
+        stem = name.lower().rstrip("$%")
+        alike = [it for key, it in self.functions.items() if key.rstrip("$%") == stem]
+        if len(alike) == 1:
+            return alike[0]
+        hint = suggestion(name, [it.name for it in self.functions.values()])
+        raise refuse(Code.UNDEFINED, at, f"there is no function {name}{hint}")
+
+    def check_tag(self, name: str, at: Span) -> None:
+        if self.tags is not None and name.strip().lower() not in self.tags:
+            hint = suggestion(name, list(self.tags.values()))
+            self.report.add(Code.UNKNOWN_POINT, at, f"the tag list has no {name}{hint}")
+
+
+def starts_blank(key: str) -> bool:
+    """Whether a global can be read before it is set."""
+    return bool(re.fullmatch(r"[a-z][%$]|\$\w+[%$]?", key))

@@ -1,0 +1,1 @@
+"""The typed, structured tree that stands between every dialect and every target."""

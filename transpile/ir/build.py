@@ -1,0 +1,175 @@
+"""Small constructors that lowering and the passes share."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from transpile.ir.builtins import ROUND, WRAP, Builtin, Effect
+from transpile.ir.nodes import (
+    Assign,
+    Binary,
+    Body,
+    Call,
+    Element,
+    Expr,
+    Fail,
+    For,
+    Goto,
+    If,
+    Invoke,
+    Label,
+    Literal,
+    Node,
+    Stmt,
+    Unary,
+    Var,
+    Variable,
+)
+from transpile.ir.program import Declaration
+from transpile.ir.types import BOOL, INT, REAL, TEXT, Type
+from transpile.ir.walk import expressions, labels_used, rewrite, statements
+
+_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+
+
+def call(builtin: Builtin, *arguments: Expr) -> Call:
+    return Call(builtin, arguments, span=arguments[0].span) if arguments else Call(builtin)
+
+
+def binary(result: Type, op: str, left: Expr, right: Expr) -> Binary:
+    return Binary(result, op, left, right, span=left.span)
+
+
+def negated(condition: Expr) -> Expr:
+    """The opposite condition, in its plainest exact form."""
+    match condition:
+        case Literal(value):
+            return replace(condition, value=not value)
+        case Unary(_, "not", operand):
+            return operand
+        # With NaN neither `a < b` nor `a >= b` holds, so reals keep their `not`.
+        case Binary(_, op, left, right) if op in ("==", "!=") or (
+            op in _OPPOSITE and left.type in (INT, TEXT) and right.type in (INT, TEXT)
+        ):
+            return replace(condition, op=_OPPOSITE[op])
+        case Binary(_, "and" | "or" as op, left, right):
+            sides = negated(left), negated(right)
+            if not any(isinstance(side, Unary) for side in sides):
+                return binary(BOOL, "or" if op == "and" else "and", *sides)
+    return Unary(BOOL, "not", condition, span=condition.span)
+
+
+def own_effects(part: Expr) -> Effect:
+    """What one operation does, apart from its operands and from the routine that it calls."""
+    match part:
+        case Call(builtin):
+            safe = Effect.FAILS in builtin.effects and _within_limits(part)
+            return builtin.effects & ~Effect.FAILS if safe else builtin.effects
+        case Element():
+            return Effect.FAILS
+        case Binary(_, "/" | "%", _, divisor):
+            while isinstance(divisor, Call) and divisor.builtin is ROUND:
+                divisor = divisor.arguments[0]
+            value = divisor.value if isinstance(divisor, Literal) else 0
+            return Effect.NONE if abs(float(value)) > 1e-30 else Effect.FAILS
+    return Effect.NONE
+
+
+def _within_limits(part: Call) -> bool:
+    parameters = part.builtin.parameters_for(len(part.arguments))
+    kept = [
+        isinstance(value, Literal) and limits[0] <= int(value.value) <= limits[1]
+        for parameter, value in zip(parameters, part.arguments, strict=False)
+        if (limits := parameter.limits)
+    ]
+    return bool(kept) and all(kept)
+
+
+def effects(node: Node) -> Effect:
+    """What a statement or expression may do. A call of a routine may do anything."""
+    found = Effect.NONE
+    for part in expressions(node):
+        found |= Effect.CHANGES | Effect.FAILS if isinstance(part, Invoke) else own_effects(part)
+    return found
+
+
+def may_fail(node: Node) -> bool:
+    """Whether it may raise an error that the script could resume after.
+
+    A routine, and a command that reports its own errors, resume by themselves. Reading a variable
+    that is not set is left to the caller.
+    """
+    return isinstance(node, Fail) or any(
+        (found := own_effects(part)) & (Effect.FAILS | Effect.FAULTS)
+        and Effect.REPORTS not in found
+        for part in expressions(node)
+    )
+
+
+def can_skip(expression: Expr) -> bool:
+    """Whether a sound program behaves the same if this is not worked out."""
+    return not effects(expression) & (Effect.FAILS | Effect.CHANGES | Effect.EVALUATES)
+
+
+def in_bounds(counter: Expr, last: Expr, step: Expr) -> Expr:
+    """Whether a FOR loop goes on, once its counter has been stepped."""
+    rising, falling = binary(BOOL, "<=", counter, last), binary(BOOL, ">=", counter, last)
+    if isinstance(step, Literal) and not isinstance(step.value, str):
+        return rising if step.value > 0 else falling if step.value < 0 else Literal(False)
+    return binary(
+        BOOL,
+        "or",
+        binary(BOOL, "and", binary(BOOL, ">", step, Literal(0)), rising),
+        binary(BOOL, "and", binary(BOOL, "<", step, Literal(0)), falling),
+    )
+
+
+class SpelledOutLoop:
+    """A FOR loop as plain statements: `start`, then the body and `advance` while `goes_on`."""
+
+    def __init__(self, counter: Variable, first: Expr, last: Expr, step: Expr) -> None:
+        self.held: list[Declaration] = []
+        self._holding: list[Stmt] = []
+        at = first.span
+        if not (can_skip(first) or (can_skip(last) and can_skip(step))) or not can_skip(last):
+            first = self._hold(counter, "first", first)
+        last, step = self._hold(counter, "last", last), self._hold(counter, "step", step)
+        value = Var(counter, span=at)
+        stepped = call(
+            WRAP if counter.type is INT else ROUND, binary(counter.type, "+", value, step)
+        )
+        self.start: Body = (*self._holding, Assign(value, first, span=at))
+        self.advance: Stmt = Assign(value, stepped, span=at)
+        self.goes_on = in_bounds(value, last, step)
+
+    def _hold(self, counter: Variable, what: str, value: Expr) -> Expr:
+        if isinstance(value, Literal):
+            return value
+        held = Variable(f"{counter.name} {what}", counter.type)
+        self.held.append(Declaration(held, Literal(0.0 if held.type is REAL else 0)))
+        self._holding.append(Assign(Var(held), value, span=value.span))
+        return Var(held, span=value.span)
+
+
+def open_entered_loops(
+    body: Body, named_elsewhere: Iterable[str]
+) -> tuple[Body, list[Declaration]]:
+    """Spell out, with jumps, each FOR that a jump enters. Also gives the variables this needs."""
+    uses = Counter(label for it in statements(body) for label in labels_used(it))
+    uses.update(named_elsewhere)
+    held: list[Declaration] = []
+
+    def open_if_entered(loop: Stmt) -> Body:
+        if not isinstance(loop, For):
+            return (loop,)
+        inside = list(statements(loop.body))
+        own = Counter(it.label for it in inside if isinstance(it, Goto))
+        if not any(isinstance(it, Label) and uses[it.name] > own[it.name] for it in inside):
+            return (loop,)
+        parts = SpelledOutLoop(loop.counter, loop.first, loop.last, loop.step)
+        held.extend(parts.held)
+        top = f"loop {loop.span.line} {loop.span.column}"
+        again = If(parts.goes_on, (Goto(top, span=loop.span),), span=loop.span)
+        return (*parts.start, Label(top, span=loop.span), *loop.body, parts.advance, again)
+
+    return rewrite(body, open_if_entered), held

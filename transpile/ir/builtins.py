@@ -1,0 +1,133 @@
+"""Built-ins as data. One row drives checking, emission, the interpreter and the docs."""
+
+from dataclasses import dataclass
+from enum import Enum, Flag, auto
+from importlib import import_module
+from typing import Any
+
+from transpile.ir.types import ANY, BOOL, INT, NUMBER, REAL, TEXT, VOID, Type
+
+
+class Effect(Flag):
+    NONE = 0
+    FAILS = auto()
+    """May raise, depending on its data."""
+    FAULTS = auto()
+    """May raise, but only if the program or its configuration is wrong."""
+    REPORTS = auto()
+    """Deals with its own errors when the script has asked to resume after them."""
+    CHANGES = auto()
+    """Does something besides giving a result."""
+    POLLS = auto()
+    """Its result can change with nothing done by the script."""
+    EVALUATES = auto()
+    """Runs text, which may touch whatever the program exposes."""
+    CLEARS = auto()
+    """Forgets every global variable."""
+    SETS_RESUME = auto()
+    """Turns resuming after errors on, unless its only argument is an even literal."""
+
+
+class Form(Enum):
+    """How a built-in is reached in Python."""
+
+    FUNCTION = "f(a)"
+    METHOD = "device.f(a)"
+    ATTRIBUTE = "device.f"
+    SET_ATTRIBUTE = "device.f = a"
+    ITEM = "device.f[a]"
+    SET_ITEM = "device.f[a] = b"
+    OWN_METHOD = "a.f(b)"
+    CONSTANT = "module.f"
+
+
+class Role(Enum):
+    """What a pass may know about a built-in, whichever dialect it belongs to."""
+
+    NONE = auto()
+    CONSTANT = auto()
+    """May be worked out at conversion when its arguments are literals."""
+    SUBSTRING = auto()
+    """(text, first, last), counted from 1 with both ends included."""
+    CHAR_AT = auto()
+    """(text, position), counted from 1."""
+    CHARACTER = auto()
+    """Python's chr, for codes 0 to 255."""
+
+
+Constant = bool | int | float | str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    type: Type
+    optional: bool = False
+    default: Constant | None = None
+    named: bool = False
+    """Emitted as a keyword argument."""
+    repeats: bool = False
+    limits: tuple[int, int] | None = None
+    """A built-in that states limits cannot fail while its arguments keep to them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Builtin:
+    runtime: str
+    """A name in `module`, or a dotted path from the device."""
+    parameters: tuple[Parameter, ...] = ()
+    result: Type = VOID
+    effects: Effect = Effect.NONE
+    form: Form = Form.METHOD
+    module: str = ""
+    role: Role = Role.NONE
+    bounds: tuple[int, int] | None = None
+    """Of an integer result, or of the length of a text."""
+    fixed: tuple[Constant, ...] = ()
+    """Further arguments, the same in every call."""
+
+    def function(self) -> Any:
+        return getattr(import_module(self.module), self.runtime)
+
+    def parameters_for(self, count: int) -> tuple[Parameter, ...]:
+        """One parameter for each of `count` arguments, or fewer if there are too many."""
+        for position, parameter in enumerate(self.parameters):
+            if parameter.repeats:
+                before, after = self.parameters[:position], self.parameters[position + 1 :]
+                return (*before, *[parameter] * (count - len(before) - len(after)), *after)
+        return self.parameters[:count]
+
+    @property
+    def part(self) -> str:
+        """The part of the device that it belongs to, such as the tags, if any."""
+        name, dot, _ = self.runtime.partition(".")
+        return name if dot or self.form in (Form.ITEM, Form.SET_ITEM) else ""
+
+    @property
+    def fewest(self) -> int:
+        return sum(not parameter.optional for parameter in self.parameters)
+
+
+def _function(
+    module: str, name: str, result: Type, *types: Type, effects: Effect = Effect.NONE
+) -> Builtin:
+    parameters = tuple(Parameter(f"argument {n}", type_) for n, type_ in enumerate(types, 1))
+    return Builtin(name, parameters, result, effects, Form.FUNCTION, module)
+
+
+# The operations that give lowered arithmetic its exact meaning. Passes know these by identity.
+WRAP = _function("runtime_lib", "i32", INT, INT)
+ROUND = _function("runtime_lib", "f32", REAL, ANY)
+FIT = _function("runtime_lib", "fit", NUMBER, NUMBER)
+FIT_ANY = _function("runtime_lib", "fit", ANY, ANY)
+TRUNCATE = _function("runtime_lib", "to_int", INT, ANY)
+REMAINDER = _function("runtime_lib", "remainder", INT, INT, INT, effects=Effect.FAILS)
+COUNT = _function("builtins", "int", INT, BOOL)
+WIDEN = _function("builtins", "float", REAL, INT)
+LENGTH = _function("builtins", "len", INT, TEXT)
+CHR = _function("builtins", "chr", TEXT, INT)
+ABS = {type_: _function("builtins", "abs", type_, ANY) for type_ in (INT, REAL, NUMBER)}
+RANGE = _function("builtins", "range", ANY, INT, INT, INT)
+_ORDERED: tuple[Type, ...] = (INT, REAL, TEXT)
+LEAST = {type_: _function("builtins", "min", type_, type_, type_) for type_ in _ORDERED}
+MOST = {type_: _function("builtins", "max", type_, type_, type_) for type_ in _ORDERED}

@@ -1,0 +1,123 @@
+"""A whole program: its variables, its routines, and the controller that it runs on."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from transpile.diagnostics import Diagnostic
+from transpile.ir.builtins import Builtin, Effect
+from transpile.ir.nodes import Body, Expr, Fail, Span, Variable
+from transpile.ir.types import VOID, Type
+
+
+@dataclass(frozen=True)
+class Device:
+    """What passes and targets need to know of a controller's runtime."""
+
+    dialect: str
+    title: str
+    module: str
+    class_name: str
+    attribute: str
+    """The name under which a converted program holds its controller."""
+    error_class: str
+    pause: Builtin
+    stray_return: Fail
+    """What a GosubReturn does when no Gosub is pending."""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    variable: Variable
+    initial: Expr | None = None
+    """For a global, None makes it an error to read it before it is set."""
+    constant: bool = False
+    always_set: bool = False
+    """It is known to be set whenever it is read."""
+    comments: Body = ()
+
+
+@dataclass(frozen=True)
+class Routine:
+    name: str
+    body: Body
+    parameters: tuple[Variable, ...] = ()
+    locals: tuple[Declaration, ...] = ()
+    result: Type = VOID
+    preface: Body = ()
+    """The comments above it."""
+    dispatches: bool = False
+    span: Span = field(default_factory=Span)
+
+    @property
+    def gives_value(self) -> bool:
+        return self.result is not VOID
+
+    @property
+    def own_variables(self) -> set[Variable]:
+        return {*self.parameters, *(local.variable for local in self.locals)}
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Something that text evaluated at run time may name. `key` is the dialect's spelling."""
+
+    key: str
+    target: Variable | str | None
+    """A variable, a routine or a label. None for a loop's counter that is kept from the text."""
+    starts_work: bool = False
+    """The label is jumped to, not called."""
+
+
+@dataclass(frozen=True)
+class Fragment:
+    """Text that a program has built at run time, lowered. A value is given by a Return."""
+
+    body: Body
+    blanks: tuple[Declaration, ...]
+    """The globals that may be read before they are set."""
+    uses: tuple[Exposure, ...]
+    """Any other variable is the text's own."""
+    out_of_reach: int
+    """The error for naming something that the program has not exposed."""
+
+
+@dataclass(frozen=True)
+class Names:
+    """The Python names of a program's parts."""
+
+    class_name: str
+    members: Mapping[Variable | str, str]
+    locals: Mapping[str, Mapping[Variable, str]]
+
+
+@dataclass(frozen=True)
+class Program:
+    source: str
+    lines: tuple[str, ...]
+    device: Device
+    globals: tuple[Declaration, ...] = ()
+    main: Body = ()
+    """The code outside routines, with its labels. Jump structuring turns it into routines."""
+    routines: tuple[Routine, ...] = ()
+    entries: Mapping[str, str] = field(default_factory=dict)
+    """The label behind each method that the controller calls. The first runs before all else."""
+    handlers: frozenset[str] = frozenset()
+    """The labels that lowering made up for the text of event handlers."""
+    exposures: tuple[Exposure, ...] | None = None
+    """None if the program evaluates no text."""
+    text_effects: Effect = Effect.NONE
+    """Whether that text may clear the variables, or turn on resuming after errors."""
+    findings: tuple[Diagnostic, ...] = ()
+    """What the passes have to say."""
+    names: Names | None = None
+
+    def map_routines(self, change: Callable[[Routine], Routine]) -> "Program":
+        return replace(self, routines=tuple(map(change, self.routines)))
+
+    def map_bodies(self, change: Callable[[Body], Body]) -> "Program":
+        changed = self.map_routines(lambda routine: replace(routine, body=change(routine.body)))
+        return replace(changed, main=change(self.main)) if self.main else changed
+
+    @property
+    def bodies(self) -> tuple[Body, ...]:
+        return (self.main, *(routine.body for routine in self.routines))

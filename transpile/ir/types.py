@@ -1,0 +1,46 @@
+"""The types of values."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+
+class Scalar(Enum):
+    VOID = "void"
+    BOOL = "bool"
+    INT = "int"
+    """Unbounded within an expression. Lowering wraps it wherever the device would."""
+    REAL = "real"
+    """A double within an expression. Lowering rounds it wherever the device would."""
+    NUMBER = "number"
+    """An integer or a real; which, is known only at run time."""
+    TEXT = "text"
+    ANY = "any"
+    """A number or text."""
+    HANDLER = "handler"
+
+
+@dataclass(frozen=True)
+class Array:
+    element: Scalar
+    module: str
+    name: str
+    """The runtime class."""
+
+
+Type = Scalar | Array
+
+VOID, BOOL, INT, REAL = Scalar.VOID, Scalar.BOOL, Scalar.INT, Scalar.REAL
+NUMBER, TEXT, ANY, HANDLER = Scalar.NUMBER, Scalar.TEXT, Scalar.ANY, Scalar.HANDLER
+
+_WIDER = {NUMBER: (INT, REAL), ANY: (INT, REAL, NUMBER, TEXT), HANDLER: (TEXT,)}
+
+
+def accepts(wanted: Type, given: Type) -> bool:
+    return wanted == given or (isinstance(wanted, Scalar) and given in _WIDER.get(wanted, ()))
+
+
+def arithmetic(left: Type, right: Type) -> Scalar:
+    """The type of a sum, difference or product of two numbers."""
+    if REAL in (left, right):
+        return REAL
+    return INT if left is right is INT else NUMBER

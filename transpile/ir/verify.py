@@ -1,0 +1,130 @@
+"""Checks the IR's invariants, so that a fault in one stage is named before it spoils the next."""
+
+from collections import Counter
+
+from transpile.ir import nodes as ir
+from transpile.ir.printer import show
+from transpile.ir.program import Program, Routine
+from transpile.ir.types import BOOL, INT, TEXT, VOID, Array, accepts
+from transpile.ir.walk import assigned, at_loop_level, expressions, labels_used, statements
+
+_LOWERED_ONLY = (ir.Label, ir.Goto, ir.Gosub, ir.GosubReturn)
+
+
+class InvalidIR(Exception):
+    """A fault in scriptlift itself, never in a user's program."""
+
+
+def verify(program: Program, *, structured: bool) -> None:
+    routines = {routine.name: routine for routine in program.routines}
+    if len(routines) != len(program.routines):
+        raise InvalidIR("two routines share a name")
+    if structured and program.main:
+        raise InvalidIR("code is left outside the routines")
+    starts = set(routines) if structured else _labels(program.main)
+    if missing := set(program.entries.values()) - starts:
+        raise InvalidIR(f"the entries {sorted(missing)} do not exist")
+    for routine in (Routine("main", program.main), *program.routines):
+        _Checker(program, routines, routine, starts, structured).check()
+
+
+def _labels(body: ir.Body) -> set[str]:
+    names = Counter(it.name for it in statements(body) if isinstance(it, ir.Label))
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise InvalidIR(f"the labels {twice} stand twice")
+    return set(names)
+
+
+class _Checker:
+    def __init__(
+        self,
+        program: Program,
+        routines: dict[str, Routine],
+        routine: Routine,
+        starts: set[str],
+        structured: bool,
+    ) -> None:
+        self._routines, self._routine = routines, routine
+        self._starts, self._structured = starts, structured
+        self._labels = _labels(routine.body)
+        self._variables = routine.own_variables | {it.variable for it in program.globals}
+        self._line = 0
+
+    def check(self) -> None:
+        loose = (it for it in at_loop_level(self._routine.body))
+        self._need(not any(isinstance(it, ir.Break | ir.Continue) for it in loose), "a loose break")
+        jumps = Counter(
+            it.label for it in statements(self._routine.body) if isinstance(it, ir.Goto)
+        )
+        for statement in statements(self._routine.body):
+            self._line = statement.span.line
+            self._statement(statement)
+            for part in expressions(statement):
+                self._expression(part)
+            if isinstance(statement, ir.For) and jumps:
+                own = Counter(
+                    it.label for it in statements(statement.body) if isinstance(it, ir.Goto)
+                )
+                entered = any(jumps[name] > own[name] for name in _labels(statement.body))
+                self._need(not entered, "a jump enters a FOR")
+
+    def _need(self, holds: bool, fault: str) -> None:
+        if not holds:
+            raise InvalidIR(f"{self._routine.name}, line {self._line}: {fault}")
+
+    def _statement(self, statement: ir.Stmt) -> None:
+        self._need(
+            not (self._structured and isinstance(statement, _LOWERED_ONLY)), "a jump is left"
+        )
+        known = self._labels if isinstance(statement, ir.Goto) else self._starts
+        for label in labels_used(statement):
+            self._need(label in known, f"no label {label}")
+        if variable := assigned(statement):
+            self._need(variable in self._variables, f"{variable.name} is not declared")
+        match statement:
+            case ir.Assign(target, value):
+                self._need(accepts(target.type, value.type), "an assignment changes the type")
+            case ir.If(condition) | ir.While(condition=condition):
+                self._need(condition.type is BOOL, "a condition is not a truth value")
+            case ir.For(counter=counter, first=first, last=last, step=step):
+                types = {counter.type, first.type, last.type, step.type}
+                self._need(types == {INT}, "a FOR is not over integers")
+            case ir.Return(value):
+                given = value.type if value else VOID
+                self._need(accepts(self._routine.result, given), "a return has the wrong type")
+
+    def _expression(self, part: ir.Expr) -> None:
+        if fault := self._fault(part):
+            self._need(False, f"{show(part)} {fault}")
+
+    def _fault(self, part: ir.Expr) -> str | None:
+        match part:
+            case ir.Var(variable) if variable not in self._variables:
+                return "is not declared"
+            case ir.Element(array, indices):
+                if not isinstance(array.type, Array) or any(it.type is not INT for it in indices):
+                    return "is not an array with integer indices"
+            case ir.Binary(result, "and" | "or", left, right):
+                if {result, left.type, right.type} != {BOOL}:
+                    return "joins what are not truth values"
+            case ir.Binary(result, op, left, right):
+                if (left.type is TEXT) != (right.type is TEXT):
+                    return "mixes text and numbers"
+                if op in ir.COMPARISONS and result is not BOOL:
+                    return "does not give a truth value"
+            case ir.Concat(parts) if any(it.type is not TEXT for it in parts):
+                return "joins what is not text"
+            case ir.Call(builtin, arguments):
+                wanted = builtin.parameters_for(len(arguments))
+                if len(wanted) != len(arguments):
+                    return "has too many arguments"
+                if not all(accepts(p.type, a.type) for p, a in zip(wanted, arguments, strict=True)):
+                    return "has an argument of the wrong type"
+            case ir.Invoke(_, name, arguments):
+                callee = self._routines.get(name)
+                given = [(it.type, isinstance(it, ir.Reference)) for it in arguments]
+                if callee is None or given != [
+                    (it.type, it.by_reference) for it in callee.parameters
+                ]:
+                    return "does not fit a routine"
+        return None

@@ -1,0 +1,44 @@
+"""The passes, in order. Each is a function from a program to a program with the same behaviour."""
+
+from collections.abc import Callable
+
+from transpile.ir.program import Program
+from transpile.ir.verify import InvalidIR, verify
+from transpile.passes.constants import name_constants
+from transpile.passes.guards import mark_attempts, mark_guards, settle_guards
+from transpile.passes.jumps import structure_jumps
+from transpile.passes.locals import find_locals
+from transpile.passes.loops import convert_loops
+from transpile.passes.names import choose_names
+from transpile.passes.pacing import pace_waits
+from transpile.passes.ranges import apply_ranges
+from transpile.passes.tidy import tidy
+from transpile.passes.types import narrow_types
+
+__all__ = ["PASSES", "pace_waits", "run_passes"]
+
+PASSES: tuple[Callable[[Program], Program], ...] = (
+    mark_attempts,
+    structure_jumps,
+    narrow_types,
+    mark_guards,
+    name_constants,
+    find_locals,
+    apply_ranges,
+    settle_guards,
+    convert_loops,
+    tidy,
+    choose_names,
+)
+"""`pace_waits` comes before these. It is part of a program's meaning, so the interpreter has it."""
+
+
+def run_passes(program: Program, *, verify_each: bool = False) -> Program:
+    for apply in PASSES:
+        program = apply(program)
+        if verify_each or apply is PASSES[-1]:
+            try:
+                verify(program, structured=not program.main)
+            except InvalidIR as fault:
+                raise InvalidIR(f"after {apply.__name__}: {fault}") from None
+    return program

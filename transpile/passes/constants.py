@@ -1,0 +1,124 @@
+"""Finds the globals that are always set before they are read, and those that never change.
+
+The first kind can be given a harmless first value. The second become named constants.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+from transpile.ir import nodes as ir
+from transpile.ir.build import effects
+from transpile.ir.builtins import Effect
+from transpile.ir.nodes import Body, Expr, Stmt, Variable
+from transpile.ir.program import Declaration, Program, Routine
+from transpile.ir.types import INT, REAL, TEXT, Type
+from transpile.ir.walk import assigned, expressions, reads, statements
+from transpile.passes.calls import Calls
+from transpile.passes.graphs import reachable
+from transpile.passes.unset import Bits, summarise
+
+_BLANKS: dict[Type, Expr] = {INT: ir.Literal(0), REAL: ir.Literal(0.0), TEXT: ir.Literal("")}
+
+
+def name_constants(program: Program) -> Program:
+    calls, bits = Calls(program), Bits()
+    if calls.clears:
+        return program
+    unset = _read_unset(program, calls, bits)
+    everything = [it for body in program.bodies for it in statements(body)]
+    assignments = Counter(map(assigned, everything))
+    read = {variable for it in everything for variable in reads(it)}
+    candidates = {
+        it.variable
+        for it in program.globals
+        if assignments[it.variable] == 1 and not bits.holds(unset, it.variable)
+    }
+    candidates = (candidates & read) - calls.shared - calls.exposed_variables
+    constants: dict[Variable, Declaration] = {}
+    set_up = calls.tree(calls.first)
+
+    def take(routine: Routine) -> Routine:
+        if routine.name not in set_up:
+            return routine
+        return replace(routine, body=_take_constants(routine.body, candidates, constants))
+
+    program = program.map_routines(take)
+    others = (
+        it if it.initial or bits.holds(unset, it.variable) else _with_blank(it)
+        for it in program.globals
+        if it.variable not in constants
+    )
+    return replace(program, globals=(*constants.values(), *others))
+
+
+def _with_blank(declaration: Declaration) -> Declaration:
+    return replace(declaration, initial=_BLANKS.get(declaration.variable.type), always_set=True)
+
+
+def _read_unset(program: Program, calls: Calls, bits: Bits) -> int:
+    summaries = summarise(calls, bits)
+    later = summaries[calls.first].needs_later | bits.of(calls.exposed_variables)
+    for name in (*list(program.entries.values())[1:], *calls.exposed_routines):
+        later |= summaries[name].needs | summaries[name].needs_later
+    certain = {it.variable for it in program.globals if it.initial}
+    ready: set[Variable] = set()
+    _run_while_safe(calls.routines[calls.first].body, calls, certain, ready)
+    return summaries[calls.first].needs | (later & ~bits.of(ready))
+
+
+def _run_while_safe(body: Body, calls: Calls, blank: set[Variable], ready: set[Variable]) -> bool:
+    """Add to `ready` what is set before anything can fail. Says whether that is all of `body`."""
+    for statement in body:
+        match statement:
+            case ir.Return():
+                return True
+            case ir.Do(ir.Invoke(_, name, ())) if name not in reachable(
+                calls.graph[name], calls.graph.__getitem__
+            ):
+                callee = calls.routines[name]
+                if not _run_while_safe(callee.body, calls, blank | callee.own_variables, ready):
+                    return False
+                continue
+        for it in statements([statement]):
+            leaves = isinstance(it, ir.Return | ir.End | ir.Stop | ir.Fail | ir.Transfer)
+            fails = effects(it) & (Effect.FAILS | Effect.FAULTS)
+            if leaves or fails or not set(reads(it)) <= ready | blank:
+                return False
+        ready.update(filter(None, [assigned(_unguarded(statement))]))
+    return True
+
+
+def _unguarded(statement: Stmt) -> Stmt:
+    return statement.body[0] if isinstance(statement, ir.Guard) else statement
+
+
+def _take_constants(
+    body: Body, candidates: set[Variable], constants: dict[Variable, Declaration]
+) -> Body:
+    """Each takes along the comments that stand right above it."""
+    kept: list[Stmt] = []
+    for statement in body:
+        match _unguarded(statement):
+            case ir.Assign(ir.Var(variable), value) if variable in candidates and _is_fixed(value):
+                start = len(kept)
+                while start and isinstance(kept[start - 1], ir.Comment):
+                    start -= 1
+                spaced = start > 0 and isinstance(kept[start - 1], ir.Blank)
+                comments, kept[start:] = tuple(kept[start - spaced :]), []
+                value = replace(value, span=statement.span)
+                constants[variable] = Declaration(variable, value, constant=True, comments=comments)
+            case _:
+                kept.append(statement)
+    return tuple(kept)
+
+
+def _is_fixed(value: Expr) -> bool:
+    return (
+        value.type in _BLANKS
+        and not effects(value)
+        and all(
+            isinstance(part, ir.Literal | ir.Unary | ir.Binary)
+            or (isinstance(part, ir.Call) and part.builtin.module)
+            for part in expressions(value)
+        )
+    )

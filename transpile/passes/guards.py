@@ -1,0 +1,172 @@
+"""Resuming after errors: guards each statement that can fail while the script may have that on.
+
+`mark_attempts` comes before jump structuring, which negates and joins conditions and would lose
+what a failing one counts as. `mark_guards` follows the switch through the program. Once ranges and
+constants have shown what cannot fail, `settle_guards` drops those guards and spells out the rest.
+"""
+
+from dataclasses import replace
+
+from transpile.ir import nodes as ir
+from transpile.ir.build import may_fail, negated
+from transpile.ir.builtins import Effect
+from transpile.ir.nodes import Attempt, Body, Expr, Literal, Stmt, Var, Variable
+from transpile.ir.program import Declaration, Program, Routine
+from transpile.ir.types import BOOL
+from transpile.ir.walk import expressions, map_bodies, map_operands, rewrite, statements
+from transpile.passes.calls import Calls, has_effect
+from transpile.passes.flow import Flow
+
+_FALLBACKS: dict[type[Stmt], dict[str, Literal]] = {
+    ir.If: {"condition": Literal(False)},
+    ir.Match: {"subject": Literal("")},
+    ir.For: {"first": Literal(0), "last": Literal(0), "step": Literal(1)},
+}
+
+
+def _ever_resumes(program: Program) -> bool:
+    return Effect.SETS_RESUME in program.text_effects or any(
+        has_effect(it, Effect.SETS_RESUME) for body in program.bodies for it in statements(body)
+    )
+
+
+def mark_attempts(program: Program) -> Program:
+    def mark(statement: Stmt) -> list[Stmt]:
+        for name, fallback in _FALLBACKS.get(type(statement), {}).items():
+            if not isinstance(value := getattr(statement, name), Literal):
+                attempt = Attempt(value, fallback, span=value.span)
+                statement = replace(statement, **{name: attempt})  # type: ignore[arg-type]
+        return [statement]
+
+    return (
+        program.map_bodies(lambda body: rewrite(body, mark)) if _ever_resumes(program) else program
+    )
+
+
+class _Switch(Flow[bool]):
+    """The state is whether resuming may be on."""
+
+    def __init__(
+        self, calls: Calls, after: dict[tuple[str, bool], bool | None], on: set[int]
+    ) -> None:
+        super().__init__()
+        self._calls, self._after, self._on = calls, after, on
+
+    def join(self, one: bool, other: bool) -> bool:
+        return one or other
+
+    def step(self, statement: Stmt, state: bool) -> bool | None:
+        callees = list(self._calls.callees(statement))
+        during = state
+        for _ in callees[:2]:  # One callee may turn it on for another.
+            for name in callees:
+                during |= bool(self._after.setdefault((name, during), None))
+        if during:
+            self._on.add(id(statement))
+        match statement:
+            case ir.Do(ir.Invoke(_, name, ())):
+                return self._after[name, state]
+            case ir.Do(ir.Call(builtin, arguments)) if Effect.SETS_RESUME in builtin.effects:
+                match arguments:
+                    case [Literal(int(value))]:
+                        return value % 2 == 1
+                return True
+            case ir.Transfer():
+                self.endings.append(during)
+        return during
+
+
+def mark_guards(program: Program) -> Program:
+    if not _ever_resumes(program):
+        return program
+    calls, on = Calls(program), set[int]()
+    roots = {calls.first, *calls.later_roots}
+    after: dict[tuple[str, bool], bool | None] = {(name, False): None for name in sorted(roots)}
+    left_on = Effect.SETS_RESUME in program.text_effects
+    known = None
+    while known != (after, left_on):
+        known = dict(after), left_on
+        for name in sorted(calls.later_roots) if left_on else ():
+            after.setdefault((name, True), None)
+        for name, state in list(after):
+            flow = _Switch(calls, after, on)
+            after[name, state] = flow.through(calls.routines[name].body, state)
+            left_on |= any(flow.endings) or (name in roots and bool(after[name, state]))
+
+    def guard(body: Body) -> Body:
+        result: list[Stmt] = []
+        for statement in body:
+            guarded = map_bodies(statement, guard)
+            if id(statement) not in on:
+                guarded = map_operands(guarded, _without_attempts)
+            elif isinstance(statement, ir.Assign | ir.Do) or (
+                isinstance(statement, ir.Fail) and not statement.fatal
+            ):
+                guarded = ir.Guard((statement,), span=statement.span)
+            result.append(guarded)
+        return tuple(result)
+
+    return program.map_bodies(guard)
+
+
+def _without_attempts(expression: Expr) -> Expr:
+    if isinstance(expression, Attempt):
+        return expression.value
+    plain = map_operands(expression, _without_attempts)
+    if plain is not expression and isinstance(plain, ir.Unary) and plain.op == "not":
+        return negated(plain.operand)
+    return plain
+
+
+def settle_guards(program: Program) -> Program:
+    unsure = {it.variable for it in program.globals if not (it.initial or it.always_set)}
+    return program.map_routines(lambda routine: _Settler(unsure).settle(routine))
+
+
+class _Settler:
+    def __init__(self, unsure: set[Variable]) -> None:
+        self._unsure = unsure
+        self._made: dict[str, Variable] = {}
+
+    def settle(self, routine: Routine) -> Routine:
+        body = rewrite(routine.body, self._statement)
+        made = map(Declaration, self._made.values())
+        return replace(routine, body=body, locals=(*routine.locals, *made))
+
+    def _fails(self, node: ir.Node) -> bool:
+        whole = isinstance(node, ir.Assign) and isinstance(node.target, Var)
+        read = expressions(node.value if isinstance(node, ir.Assign) and whole else node)
+        return may_fail(node) or any(
+            isinstance(it, Var) and it.variable in self._unsure for it in read
+        )
+
+    def _statement(self, statement: Stmt) -> list[Stmt]:
+        if isinstance(statement, ir.Guard):
+            return [statement] if self._fails(statement.body[0]) else list(statement.body)
+        attempts = [it for it in expressions(statement) if isinstance(it, Attempt)]
+        if not any(map(self._fails, attempts)):
+            return [map_operands(statement, _without_attempts) if attempts else statement]
+        before: list[Stmt] = []
+        for name in _FALLBACKS[type(statement)]:
+            if not isinstance(value := getattr(statement, name), Literal):
+                word = "holds" if value.type is BOOL else name
+                held = Var(self._made.setdefault(word, Variable(word, value.type)))
+                before += self._work_out(held, value)
+                statement = replace(statement, **{name: held})  # type: ignore[arg-type]
+        return [*rewrite(before, lambda it: [replace(it, span=statement.span)]), statement]
+
+    def _work_out(self, held: Var, value: Expr) -> Body:
+        """Statements that leave in `held` the value of an expression with Attempts in it."""
+        if not any(isinstance(it, Attempt) and self._fails(it) for it in expressions(value)):
+            return (ir.Assign(held, _without_attempts(value)),)
+        match value:
+            case Attempt(inner, fallback):
+                return ir.Assign(held, fallback), ir.Guard((ir.Assign(held, inner),))
+            case ir.Unary(_, "not", Attempt(inner, fallback)):
+                return self._work_out(held, Attempt(negated(inner), Literal(not fallback.value)))
+            case ir.Unary(_, "not", operand):
+                return *self._work_out(held, operand), ir.Assign(held, negated(held))
+            case ir.Binary(_, "and" | "or" as word, left, right):
+                undecided = held if word == "and" else negated(held)
+                return *self._work_out(held, left), ir.If(undecided, self._work_out(held, right))
+        raise AssertionError(value)

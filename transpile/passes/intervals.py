@@ -1,0 +1,81 @@
+"""The range of an integer expression's value, or of a text's length."""
+
+from transpile.ir import nodes as ir
+from transpile.ir.builtins import ABS, CHR, COUNT, LENGTH, REMAINDER, Role
+from transpile.ir.nodes import Expr, Variable
+from transpile.ir.types import INT, TEXT
+
+Range = tuple[int, int]
+Known = dict[Variable, Range]
+
+INT32 = (-(2**31), 2**31 - 1)
+_ANY_LENGTH = (0, 2**30)
+
+
+def within(inner: Range, outer: Range) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]
+
+
+def range_of(value: Expr, known: Known) -> Range:
+    match value:
+        case ir.Literal(str(text)):
+            return len(text), len(text)
+        case ir.Literal(int(number)):
+            return number, number
+        case ir.Var(variable) if variable in known:
+            return known[variable]
+        case ir.Attempt(inner, fallback):
+            ends = (*range_of(inner, known), *range_of(fallback, known))
+            return min(ends), max(ends)
+        case ir.Concat(parts):
+            lows, highs = zip(*[range_of(part, known) for part in parts], strict=True)
+            return min(sum(lows), _ANY_LENGTH[1]), min(sum(highs), _ANY_LENGTH[1])
+        case ir.Slice(_, start, int(stop)):
+            return stop - start, stop - start
+        case ir.Unary(_, op, operand):
+            low, high = range_of(operand, known)
+            return -high - (op == "~"), -low - (op == "~")
+        case ir.Binary(_, op, left, right):
+            return _combined(op, range_of(left, known), range_of(right, known))
+        case ir.Call():
+            return _of_call(value, known)
+    return _ANY_LENGTH if value.type is TEXT else INT32
+
+
+def _of_call(call: ir.Call, known: Known) -> Range:
+    builtin, arguments = call.builtin, call.arguments
+    if builtin.bounds:
+        return builtin.bounds
+    if builtin is COUNT or builtin is CHR:
+        return int(builtin is CHR), 1
+    if builtin is LENGTH:
+        return range_of(arguments[0], known)
+    if builtin is ABS[INT]:
+        return 0, max(map(abs, range_of(arguments[0], known)))
+    if builtin is REMAINDER:
+        most = max(*map(abs, range_of(arguments[1], known)), 1) - 1
+        return (0 if range_of(arguments[0], known)[0] >= 0 else -most), most
+    if builtin.role is Role.SUBSTRING:
+        match arguments[1:]:
+            case [ir.Literal(int(first)), ir.Literal(int(last))]:
+                return max(last - first + 1, 0), max(last - first + 1, 0)
+    return _ANY_LENGTH if call.type is TEXT else INT32
+
+
+def _combined(op: str, left: Range, right: Range) -> Range:
+    masks = [high for low, high in (left, right) if low >= 0]
+    match op:
+        case "+":
+            return left[0] + right[0], left[1] + right[1]
+        case "-":
+            return left[0] - right[1], left[1] - right[0]
+        case "*":
+            products = [a * b for a in left for b in right]
+            return min(products), max(products)
+        case "%":
+            return 0, right[1] - 1
+        case "&" if masks:
+            return 0, min(masks)
+        case "|" | "^" if len(masks) == 2:
+            return 0, 2 ** max(masks).bit_length() - 1
+    return INT32

@@ -1,0 +1,168 @@
+"""Readies a program for structuring: short jumps, no dead code, and no unused labels."""
+
+from dataclasses import replace
+
+from transpile.diagnostics import Code, Diagnostic, diagnostic
+from transpile.ir.nodes import (
+    Body,
+    Comment,
+    End,
+    GosubReturn,
+    Goto,
+    If,
+    Label,
+    Return,
+    Stmt,
+    Stop,
+    Transfer,
+)
+from transpile.ir.program import Program
+from transpile.ir.walk import is_trivia, labels_used, map_bodies, rewrite, statements
+from transpile.passes.graphs import reachable
+from transpile.passes.successors import EXIT, Successors
+
+ENDINGS = (End, Return, GosubReturn)
+
+
+def prune(program: Program) -> tuple[Program, list[str]]:
+    """Also gives the labels at which a routine must begin, in source order."""
+    findings: list[Diagnostic] = []
+    program = program.map_bodies(_short_cut)
+
+    def prune_routine(body: Body) -> Body:
+        flow = Successors(body)
+        live = reachable([0], flow.graph.__getitem__)
+        return _without_unused_labels(_Burial(program, flow, live, findings).bury(body), set())
+
+    program = program.map_routines(lambda it: replace(it, body=prune_routine(it.body)))
+    flow = Successors(program.main)
+    live, starts = _live(program, flow, findings)
+    main = _Burial(program, flow, live, findings).bury(program.main)
+    program = replace(
+        program,
+        main=_without_unused_labels(main, starts),
+        findings=(*program.findings, *findings),
+    )
+    return program, [label for label in flow.labels if label in starts]
+
+
+def _short_cut(body: Body) -> Body:
+    """A jump to an END or a RETURN is that statement."""
+    flow = Successors(body)
+
+    def arrival(jump: Stmt) -> list[Stmt]:
+        if not isinstance(jump, Goto):
+            return [jump]
+        number, seen = flow.labels[jump.label], set()
+        while number != EXIT and number not in seen:
+            seen.add(number)
+            reached = flow.statements[number]
+            if isinstance(reached, ENDINGS):
+                return [replace(reached, span=jump.span)]
+            if not (is_trivia(reached) or isinstance(reached, Label | Goto)):
+                break
+            (number,) = flow.graph[number]
+        return [jump]
+
+    return rewrite(body, arrival)
+
+
+def _live(
+    program: Program, flow: Successors, findings: list[Diagnostic]
+) -> tuple[set[int], set[str]]:
+    starts = set(program.entries.values())
+    starts.update(it.target for it in program.exposures or () if it.target in flow.labels)
+    for routine in program.routines:
+        for statement in statements(routine.body):
+            starts.update(() if isinstance(statement, Goto) else labels_used(statement))
+    live: set[int] = set()
+
+    def following(number: int) -> list[int]:
+        if number == EXIT or number in live:
+            return []
+        statement = flow.statements[number]
+        named = [] if isinstance(statement, Goto) else labels_used(statement)
+        starts.update(named)
+        return flow.graph[number] + [flow.labels[label] for label in named]
+
+    live |= reachable([flow.labels[label] for label in starts], following)
+    # A section that nothing names can still be started by hand, so it stays a routine.
+    for label in program.main:
+        if isinstance(label, Label) and flow.number(label) not in live:
+            onward = reachable([flow.number(label)], flow.graph.__getitem__) - live - {EXIT}
+            if label.name not in program.handlers and any(
+                _does_something(flow.statements[number]) for number in onward
+            ):
+                starts.add(label.name)
+                live |= reachable([flow.number(label)], following)
+                at, message = label.span, f"nothing in the program leads to {label.name}"
+                findings.append(diagnostic(Code.UNREACHABLE, at.line, at.column, message))
+    return live, starts
+
+
+def _does_something(statement: Stmt) -> bool:
+    idle = isinstance(statement, (*ENDINGS, Label, Goto, Transfer, Stop))
+    return not idle and not is_trivia(statement)
+
+
+class _Burial:
+    """Turns dead code into comments that quote its source lines."""
+
+    def __init__(
+        self, program: Program, flow: Successors, live: set[int], findings: list[Diagnostic]
+    ) -> None:
+        self._lines, self._flow, self._live, self._findings = program.lines, flow, live, findings
+        self._quoted = 0
+        self._reported = False
+
+    def bury(self, body: Body) -> Body:
+        result: list[Stmt] = []
+        for statement in body:
+            if is_trivia(statement):
+                result.append(statement)
+            elif self._flow.number(statement) in self._live:
+                self._reported = False
+                result.append(map_bodies(statement, self.bury))
+            elif any(self._is_live(it) for it in statements([statement])):
+                result += self._entered_only_by_jumps(statement)
+            else:
+                result += [kept for it in statements([statement]) for kept in self._remains(it)]
+        return tuple(result)
+
+    def _is_live(self, statement: Stmt) -> bool:
+        return self._flow.number(statement) in self._live
+
+    def _entered_only_by_jumps(self, choice: Stmt) -> list[Stmt]:
+        assert isinstance(choice, If)
+        join = f"endif {choice.span.line} {choice.span.column}"
+        head, then = self._remains(choice), self.bury(choice.then)
+        skip = [Goto(join, span=choice.span)] if self._runs_out(choice.then, choice) else []
+        return [*head, *then, *skip, *self.bury(choice.otherwise), Label(join, span=choice.span)]
+
+    def _runs_out(self, body: Body, owner: Stmt) -> bool:
+        """Whether live code reaches the end of `body`."""
+        inside = {self._flow.number(it) for it in statements([owner])}
+        return any(
+            self._is_live(it)
+            and not isinstance(it, Goto)
+            and any(n not in inside and n != EXIT for n in self._flow.graph[self._flow.number(it)])
+            for it in statements(body)
+        )
+
+    def _remains(self, statement: Stmt) -> list[Stmt]:
+        at = statement.span
+        if is_trivia(statement):
+            return [statement]
+        if not _does_something(statement) or at.line in (0, self._quoted):
+            return []
+        self._quoted = at.line
+        if not self._reported:
+            message = "this statement can never run"
+            self._findings.append(diagnostic(Code.UNREACHABLE, at.line, at.column, message))
+        self._reported = True
+        return [Comment(f"Never runs: {self._lines[at.line - 1][at.column - 1 :].strip()}")]
+
+
+def _without_unused_labels(body: Body, starts: set[str]) -> Body:
+    used = starts | {it.label for it in statements(body) if isinstance(it, Goto)}
+    return rewrite(body, lambda it: [] if isinstance(it, Label) and it.name not in used else [it])

@@ -1,0 +1,171 @@
+"""Gives structured code the shapes that a Python programmer would have written."""
+
+from dataclasses import replace
+
+from transpile.ir import nodes as ir
+from transpile.ir.build import binary, call, effects, negated
+from transpile.ir.builtins import LEAST, MOST, Effect
+from transpile.ir.nodes import Body, If, Literal, Stmt, Var, Variable
+from transpile.ir.program import Program, Routine
+from transpile.ir.types import BOOL, REAL
+from transpile.ir.walk import (
+    assigned,
+    breaks,
+    code,
+    falls_through,
+    is_trivia,
+    last_code,
+    map_bodies,
+    passed_by_reference,
+    reads,
+    statements,
+)
+from transpile.passes.jumps.exits import join_nested_ifs
+
+
+def tidy(program: Program) -> Program:
+    shared = passed_by_reference(program.bodies)
+    program = program.map_routines(lambda routine: _tidy_routine(routine, shared))
+    used = _mentioned(program.bodies) | {it.target for it in program.exposures or ()}
+    kept = (it for it in program.globals if it.variable in used or it.constant)
+    return replace(program, globals=tuple(kept))
+
+
+def _mentioned(bodies: tuple[Body, ...]) -> set[Variable | str | None]:
+    everything = (it for body in bodies for it in statements(body))
+    return {variable for it in everything for variable in (*reads(it), assigned(it))}
+
+
+def _tidy_routine(routine: Routine, shared: set[Variable]) -> Routine:
+    plain = {it for it in routine.own_variables - shared if not it.by_reference}
+    body, before = _in_source_order(routine.body), None
+    while body != before:
+        body, before = _Tidier(plain).body(_without_last(body, ir.Return())), body
+    used = _mentioned((body,))
+    return replace(
+        routine, body=body, locals=tuple(it for it in routine.locals if it.variable in used)
+    )
+
+
+def _line(body: Body) -> int:
+    return next((it.span.line for it in code(body) if it.span.line), 0)
+
+
+def _in_source_order(body: Body) -> Body:
+    """`if c: <later code>` then earlier code, as a forward jump gives, is turned around."""
+    result: Body = ()
+    for statement in reversed(body):
+        statement = map_bodies(statement, _in_source_order)
+        match statement:
+            case If(condition, then, ()) if (
+                len(code(then)) > 1 and not falls_through(then) and not falls_through(result)
+            ) and 0 < _line(result) < _line(then):
+                result = (If(negated(condition), result, span=statement.span), *then)
+            case _:
+                result = (statement, *result)
+    return result
+
+
+def _without_last(body: Body, jump: Stmt) -> Body:
+    """Drop each `jump` that only does what running off the end would do."""
+    if (position := last_code(body)) < 0:
+        return body
+    last, before, after = body[position], body[:position], body[position + 1 :]
+    if last == jump:
+        return _without_last(before + after, jump)
+    if isinstance(last, If | ir.Match):
+        last = map_bodies(last, lambda arm: _without_last(arm, jump))
+    elif isinstance(last, ir.Loop):
+        last = replace(last, otherwise=_without_last(last.otherwise, jump))
+    return (*before, last, *after)
+
+
+class _Tidier:
+    def __init__(self, plain_locals: set[Variable]) -> None:
+        self._locals = plain_locals
+
+    def body(self, body: Body) -> Body:
+        result: list[Stmt] = []
+        for statement in body:
+            result += self._statement(map_bodies(statement, self.body))
+            self._return_directly(result)
+        return tuple(result)
+
+    def _return_directly(self, body: list[Stmt]) -> None:
+        if not (body and isinstance(body[-1], ir.Return)):
+            return
+        position = last_code(tuple(body[:-1]))
+        match body[position], body[-1]:
+            case ir.Assign(Var(variable) as target, value) as last, ir.Return(given):
+                if given == target and variable in self._locals:
+                    body[position:] = [*body[position + 1 : -1], ir.Return(value, span=last.span)]
+
+    def _statement(self, statement: Stmt) -> Body:
+        match statement:
+            case ir.Assign(Var(variable) as target, value) if value == target:
+                return () if variable in self._locals else (statement,)
+            case If():
+                return _choice(statement)
+            case ir.Loop():
+                return _loop(replace(statement, body=_without_last(statement.body, ir.Continue())))
+        return (statement,)
+
+
+def _loop(loop: ir.Loop) -> Body:
+    if loop.otherwise and not (breaks(loop) and code(loop.otherwise)):
+        return replace(loop, otherwise=()), *loop.otherwise
+    if isinstance(loop, ir.While) and loop.condition == Literal(True) and not loop.otherwise:
+        match code(loop.body):
+            case [If(condition, (ir.Break(),), ()) as test, *_]:
+                body = tuple(it for it in loop.body if it is not test)
+                return (ir.While(body, negated(condition), span=test.span),)
+            case [If(condition, then, ()) as test, ir.Break() as leave] if not falls_through(then):
+                rest = tuple(it for it in loop.body if it is not leave)
+                at = next(n for n, it in enumerate(rest) if it is test)
+                return *rest[:at], ir.While(then, condition, span=test.span), *rest[at + 1 :]
+        match code(loop.body)[-2:]:
+            case [If(condition, then, ()) as test, ir.Break() as leave] if code(then)[-1:] == [
+                ir.Continue()
+            ]:
+                at = next(n for n, it in enumerate(loop.body) if it is test)
+                after = tuple(it for it in loop.body[at + 1 :] if it is not leave)
+                exit_ = If(negated(condition), (leave,), span=test.span)
+                return replace(loop, body=(*loop.body[:at], exit_, *then)), *after
+    return (loop,)
+
+
+def _choice(choice: If) -> Body:
+    condition, then, otherwise = choice.condition, choice.then, choice.otherwise
+    if not code(then) and code(otherwise):
+        return (If(negated(condition), then + otherwise, span=choice.span),)
+    if otherwise and not falls_through(then):
+        return replace(choice, otherwise=()), *otherwise
+    if len(code(otherwise)) == 1 and not code(otherwise)[0].bodies and not falls_through(otherwise):
+        return If(negated(condition), otherwise, span=choice.span), *then
+    if (
+        otherwise
+        and not any(isinstance(it, ir.Comment) for it in otherwise)
+        and not code(otherwise)
+    ):
+        return (replace(choice, otherwise=()),)
+    match code(otherwise):
+        case [If() as second] if code(second.then) == code(then):
+            remarks = tuple(it for it in (*otherwise, *second.then) if isinstance(it, ir.Comment))
+            either = binary(BOOL, "or", condition, second.condition)
+            return (If(either, remarks + then, second.otherwise, span=choice.span),)
+    return _clamp(choice) or (join_nested_ifs(choice),)
+
+
+def _clamp(choice: If) -> Body:
+    """`if a > b: a = b` as `a = min(a, b)`."""
+    match choice.condition, code(choice.then), code(choice.otherwise):
+        case ir.Binary(_, "<" | "<=" | ">" | ">=" as op, left, right), [
+            ir.Assign(target, value)
+        ], []:
+            exact = target.type is not REAL or "=" not in op
+            if exact and {left, right} == {target, value} and Effect.CHANGES not in effects(choice):
+                pick = LEAST if (">" in op) == (left == target) else MOST
+                remarks = filter(is_trivia, (*choice.then, *choice.otherwise))
+                clamped = call(pick[target.type], target, value)
+                return *remarks, ir.Assign(target, clamped, span=choice.span)
+    return ()
