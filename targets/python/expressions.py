@@ -136,7 +136,8 @@ class Expressions:
                 return cst.BinaryOperation(sides[0], operator, sides[1]), binding
             case ir.Concat(parts):
                 node = joined([self._piece(part) for part in parts])
-                return node, Binding.SUM if isinstance(node, cst.BinaryOperation) else Binding.ATOM
+                in_parts = isinstance(node, cst.BinaryOperation | cst.ConcatenatedString)
+                return node, Binding.SUM if in_parts else Binding.ATOM
         return self._atom(expression), Binding.ATOM
 
     def _atom(self, expression: Expr) -> Node:

@@ -8,6 +8,8 @@ import libcst as cst
 from transpile.ir.types import BOOL, INT, REAL, TEXT, VOID, Array, Type
 
 _ANNOTATIONS: dict[Type, str] = {VOID: "None", BOOL: "bool", INT: "int", REAL: "float", TEXT: "str"}
+# A longer import gets one name a line, which ruff accepts whatever its line length.
+_USUAL_WIDTH = 88
 
 
 class Imports:
@@ -40,6 +42,9 @@ class Imports:
         for module, names in sorted(self._names.items()):
             ordered = sorted(names, key=lambda name: (name.islower(), name.lower()))
             gap = "\n" if len(lines) == len(self._modules) else ""
-            lines.append(f"{gap}from {module} import {', '.join(ordered)}")
+            line = f"from {module} import {', '.join(ordered)}"
+            if len(line) > _USUAL_WIDTH:
+                line = f"from {module} import ({', '.join(ordered)},)"
+            lines.append(gap + line)
         parsed = cst.parse_module("pass\n\n" + "\n".join(lines) + "\n").body[1:]
         return [line for line in parsed if isinstance(line, cst.SimpleStatementLine)]

@@ -22,7 +22,7 @@ class Piece:
     text: str = ""
     alone: cst.BaseExpression | None = None
     inside: cst.BaseExpression | None = None
-    """The value as it is written between braces, if it can stand there."""
+    """The value with single quotes, if it can stand between braces."""
     spec: str | None = None
     """How a number is formatted. None for text."""
 
@@ -77,20 +77,20 @@ def _formatted(run: list[Piece]) -> cst.BaseExpression:
     result: cst.SimpleString | cst.FormattedString | cst.ConcatenatedString = last
     for chunk in reversed(earlier):
         result = cst.ConcatenatedString(chunk, result, whitespace_between=cst.SimpleWhitespace(" "))
-    return (
-        result.with_changes(lpar=[cst.LeftParen()], rpar=[cst.RightParen()]) if earlier else result
-    )
+    return result
 
 
 def _chunk(run: list[Piece]) -> cst.SimpleString | cst.FormattedString:
+    text = "".join(piece.text for piece in run)
     if not any(piece.inside for piece in run):
-        return string("".join(piece.text for piece in run))
+        return string(text)
+    quote = "'" if text.count('"') > text.count("'") else '"'
     parts: list[cst.BaseFormattedStringContent] = []
     for piece in run:
-        if piece.inside:
+        if value := piece.inside if quote == '"' else piece.alone:
             spec = [cst.FormattedStringText(piece.spec)] if piece.spec else None
-            parts.append(cst.FormattedStringExpression(piece.inside, format_spec=spec))
+            parts.append(cst.FormattedStringExpression(value, format_spec=spec))
         else:
-            text = escaped(piece.text).replace("{", "{{").replace("}", "}}")
-            parts.append(cst.FormattedStringText(text))
-    return cst.FormattedString(parts)
+            plain = escaped(piece.text, quote).replace("{", "{{").replace("}", "}}")
+            parts.append(cst.FormattedStringText(plain))
+    return cst.FormattedString(parts, f"f{quote}", quote)  # type: ignore[arg-type]

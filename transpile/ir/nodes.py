@@ -6,6 +6,7 @@ assignment works out its value before its target, as in Python.
 """
 
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 from transpile.ir.builtins import Builtin, Constant
@@ -35,6 +36,16 @@ class Node:
 
     OPERANDS: ClassVar[tuple[str, ...]] = ()
     """The fields that hold expressions, in the order in which they run."""
+
+    @cached_property
+    def inner(self) -> tuple["Expr", ...]:
+        """Every expression within it, at any depth. Kept, since every pass asks."""
+        found: list[Expr] = []
+        for name in self.OPERANDS:
+            value = getattr(self, name)
+            for operand in value if isinstance(value, tuple) else (value,) if value else ():
+                found += (operand, *operand.inner)
+        return tuple(found)
 
 
 @dataclass(frozen=True)
@@ -209,7 +220,7 @@ class Stmt(Node):
 
     @property
     def bodies(self) -> tuple["Body", ...]:
-        return tuple(getattr(self, name) for name in self.BODIES)
+        return tuple([getattr(self, name) for name in self.BODIES]) if self.BODIES else ()
 
     def with_bodies(self, *bodies: "Body") -> Self:
         return replace(self, **dict(zip(self.BODIES, bodies, strict=True)))  # type: ignore[arg-type]

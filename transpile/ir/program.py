@@ -31,8 +31,6 @@ class Declaration:
     initial: Expr | None = None
     """For a global, None makes it an error to read it before it is set."""
     constant: bool = False
-    always_set: bool = False
-    """It is known to be set whenever it is read."""
     comments: Body = ()
 
 

@@ -39,15 +39,6 @@ from transpile.ir.nodes import (
 N = TypeVar("N", bound=Node)
 
 
-def operands(node: Node) -> Iterator[Expr]:
-    for name in node.OPERANDS:
-        value = getattr(node, name)
-        if isinstance(value, tuple):
-            yield from value
-        elif value is not None:
-            yield value
-
-
 def map_operands(node: N, change: Callable[[Expr], Expr]) -> N:
     changes = {}
     for name in node.OPERANDS:
@@ -61,15 +52,9 @@ def map_operands(node: N, change: Callable[[Expr], Expr]) -> N:
     return replace(node, **changes) if changes else node  # type: ignore[arg-type]
 
 
-def expressions(node: Node) -> Iterator[Expr]:
+def expressions(node: Node) -> tuple[Expr, ...]:
     """Every expression within a node, itself included, but none in its nested bodies."""
-    pending = [node]
-    while pending:
-        current = pending.pop()
-        if isinstance(current, Expr):
-            yield current
-        if current.OPERANDS:
-            pending += reversed(list(operands(current)))
+    return (node, *node.inner) if isinstance(node, Expr) else node.inner
 
 
 def statements(body: Iterable[Stmt]) -> Iterator[Stmt]:

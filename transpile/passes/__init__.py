@@ -5,7 +5,7 @@ from collections.abc import Callable
 from transpile.ir.program import Program
 from transpile.ir.verify import InvalidIR, verify
 from transpile.passes.constants import name_constants
-from transpile.passes.guards import mark_attempts, mark_guards, settle_guards
+from transpile.passes.guards import mark_attempts, mark_guards, prune_guards, spell_out_attempts
 from transpile.passes.jumps import structure_jumps
 from transpile.passes.locals import find_locals
 from transpile.passes.loops import convert_loops
@@ -22,10 +22,12 @@ PASSES: tuple[Callable[[Program], Program], ...] = (
     structure_jumps,
     narrow_types,
     mark_guards,
+    prune_guards,
     name_constants,
     find_locals,
     apply_ranges,
-    settle_guards,
+    prune_guards,  # Again, since ranges show that more cannot fail.
+    spell_out_attempts,
     convert_loops,
     tidy,
     choose_names,

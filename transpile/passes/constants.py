@@ -8,14 +8,12 @@ from dataclasses import replace
 
 from transpile.ir import nodes as ir
 from transpile.ir.build import effects
-from transpile.ir.builtins import Effect
 from transpile.ir.nodes import Body, Expr, Stmt, Variable
 from transpile.ir.program import Declaration, Program, Routine
 from transpile.ir.types import INT, REAL, TEXT, Type
 from transpile.ir.walk import assigned, expressions, reads, statements
 from transpile.passes.calls import Calls
-from transpile.passes.graphs import reachable
-from transpile.passes.unset import Bits, summarise
+from transpile.passes.unset import Bits, set_before_any_failure, summarise
 
 _BLANKS: dict[Type, Expr] = {INT: ir.Literal(0), REAL: ir.Literal(0.0), TEXT: ir.Literal("")}
 
@@ -52,7 +50,7 @@ def name_constants(program: Program) -> Program:
 
 
 def _with_blank(declaration: Declaration) -> Declaration:
-    return replace(declaration, initial=_BLANKS.get(declaration.variable.type), always_set=True)
+    return replace(declaration, initial=_BLANKS.get(declaration.variable.type))
 
 
 def _read_unset(program: Program, calls: Calls, bits: Bits) -> int:
@@ -60,36 +58,7 @@ def _read_unset(program: Program, calls: Calls, bits: Bits) -> int:
     later = summaries[calls.first].needs_later | bits.of(calls.exposed_variables)
     for name in (*list(program.entries.values())[1:], *calls.exposed_routines):
         later |= summaries[name].needs | summaries[name].needs_later
-    certain = {it.variable for it in program.globals if it.initial}
-    ready: set[Variable] = set()
-    _run_while_safe(calls.routines[calls.first].body, calls, certain, ready)
-    return summaries[calls.first].needs | (later & ~bits.of(ready))
-
-
-def _run_while_safe(body: Body, calls: Calls, blank: set[Variable], ready: set[Variable]) -> bool:
-    """Add to `ready` what is set before anything can fail. Says whether that is all of `body`."""
-    for statement in body:
-        match statement:
-            case ir.Return():
-                return True
-            case ir.Do(ir.Invoke(_, name, ())) if name not in reachable(
-                calls.graph[name], calls.graph.__getitem__
-            ):
-                callee = calls.routines[name]
-                if not _run_while_safe(callee.body, calls, blank | callee.own_variables, ready):
-                    return False
-                continue
-        for it in statements([statement]):
-            leaves = isinstance(it, ir.Return | ir.End | ir.Stop | ir.Fail | ir.Transfer)
-            fails = effects(it) & (Effect.FAILS | Effect.FAULTS)
-            if leaves or fails or not set(reads(it)) <= ready | blank:
-                return False
-        ready.update(filter(None, [assigned(_unguarded(statement))]))
-    return True
-
-
-def _unguarded(statement: Stmt) -> Stmt:
-    return statement.body[0] if isinstance(statement, ir.Guard) else statement
+    return summaries[calls.first].needs | (later & ~bits.of(set_before_any_failure(program, calls)))
 
 
 def _take_constants(
@@ -98,7 +67,7 @@ def _take_constants(
     """Each takes along the comments that stand right above it."""
     kept: list[Stmt] = []
     for statement in body:
-        match _unguarded(statement):
+        match statement:
             case ir.Assign(ir.Var(variable), value) if variable in candidates and _is_fixed(value):
                 start = len(kept)
                 while start and isinstance(kept[start - 1], ir.Comment):

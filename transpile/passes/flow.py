@@ -83,6 +83,8 @@ class Flow(ABC, Generic[S]):
         if isinstance(loop, ir.While) and loop.condition == ir.Literal(True):
             done = None
         else:
-            done = again if isinstance(loop, ir.For) and loop.first_pass else top
+            # Python cannot see that a pass is certain, so what follows always counts as reached.
+            is_certain = isinstance(loop, ir.For) and loop.first_pass and again is not None
+            done = again if is_certain else top
         otherwise = None if done is None else self._run(loop.otherwise, self.after_loop(loop, done))
         return self.merge(otherwise, *[self.after_loop(loop, state) for state in exits.breaks])

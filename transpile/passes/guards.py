@@ -1,11 +1,14 @@
 """Resuming after errors: guards each statement that can fail while the script may have that on.
 
 `mark_attempts` comes before jump structuring, which negates and joins conditions and would lose
-what a failing one counts as. `mark_guards` follows the switch through the program. Once ranges and
-constants have shown what cannot fail, `settle_guards` drops those guards and spells out the rest.
+what a failing one counts as. `mark_guards` follows the switch through the program.
+`prune_guards` drops the guards of what cannot fail, and `spell_out_attempts` makes statements of
+the remaining Attempts.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from transpile.ir import nodes as ir
 from transpile.ir.build import may_fail, negated
@@ -13,9 +16,10 @@ from transpile.ir.builtins import Effect
 from transpile.ir.nodes import Attempt, Body, Expr, Literal, Stmt, Var, Variable
 from transpile.ir.program import Declaration, Program, Routine
 from transpile.ir.types import BOOL
-from transpile.ir.walk import expressions, map_bodies, map_operands, rewrite, statements
+from transpile.ir.walk import expressions, map_bodies, map_operands, reads, rewrite, statements
 from transpile.passes.calls import Calls, has_effect
 from transpile.passes.flow import Flow
+from transpile.passes.unset import Bits, unset_reads
 
 _FALLBACKS: dict[type[Stmt], dict[str, Literal]] = {
     ir.If: {"condition": Literal(False)},
@@ -109,43 +113,60 @@ def mark_guards(program: Program) -> Program:
     return program.map_bodies(guard)
 
 
-def _without_attempts(expression: Expr) -> Expr:
+def _without_attempts(expression: Expr, keep: Callable[[Expr], bool] = lambda _: False) -> Expr:
     if isinstance(expression, Attempt):
-        return expression.value
-    plain = map_operands(expression, _without_attempts)
+        return expression if keep(expression) else expression.value
+    plain = map_operands(expression, partial(_without_attempts, keep=keep))
     if plain is not expression and isinstance(plain, ir.Unary) and plain.op == "not":
         return negated(plain.operand)
     return plain
 
 
-def settle_guards(program: Program) -> Program:
-    unsure = {it.variable for it in program.globals if not (it.initial or it.always_set)}
-    return program.map_routines(lambda routine: _Settler(unsure).settle(routine))
+def prune_guards(program: Program) -> Program:
+    if not _ever_resumes(program):
+        return program
+    calls, bits = Calls(program), Bits()
+    unset = unset_reads(program, calls, bits)
+    cleared = bits.of(it.variable for it in program.globals if calls.clears and not it.initial)
+
+    def fails(node: ir.Node, statement: Stmt) -> bool:
+        read = reads(ir.Do(node) if isinstance(node, Expr) else statement.bodies[0][0])
+        return may_fail(node) or bool(bits.of(read) & (cleared | unset.get(id(statement), 0)))
+
+    def prune(body: Body) -> Body:
+        result: list[Stmt] = []
+        for it in body:
+            if isinstance(it, ir.Guard):
+                result += [it] if fails(it.body[0], it) else it.body
+            else:
+                needed = partial(fails, statement=it)
+                pruned = map_operands(it, partial(_without_attempts, keep=needed))
+                result.append(map_bodies(pruned, prune))
+        return tuple(result)
+
+    return program.map_bodies(prune)
 
 
-class _Settler:
-    def __init__(self, unsure: set[Variable]) -> None:
-        self._unsure = unsure
+def spell_out_attempts(program: Program) -> Program:
+    return program.map_routines(lambda routine: _Speller().spell(routine))
+
+
+def _has_attempt(node: ir.Node) -> bool:
+    return any(isinstance(it, Attempt) for it in expressions(node))
+
+
+class _Speller:
+    def __init__(self) -> None:
         self._made: dict[str, Variable] = {}
 
-    def settle(self, routine: Routine) -> Routine:
+    def spell(self, routine: Routine) -> Routine:
         body = rewrite(routine.body, self._statement)
         made = map(Declaration, self._made.values())
         return replace(routine, body=body, locals=(*routine.locals, *made))
 
-    def _fails(self, node: ir.Node) -> bool:
-        whole = isinstance(node, ir.Assign) and isinstance(node.target, Var)
-        read = expressions(node.value if isinstance(node, ir.Assign) and whole else node)
-        return may_fail(node) or any(
-            isinstance(it, Var) and it.variable in self._unsure for it in read
-        )
-
     def _statement(self, statement: Stmt) -> list[Stmt]:
-        if isinstance(statement, ir.Guard):
-            return [statement] if self._fails(statement.body[0]) else list(statement.body)
-        attempts = [it for it in expressions(statement) if isinstance(it, Attempt)]
-        if not any(map(self._fails, attempts)):
-            return [map_operands(statement, _without_attempts) if attempts else statement]
+        if not _has_attempt(statement):
+            return [statement]
         before: list[Stmt] = []
         for name in _FALLBACKS[type(statement)]:
             if not isinstance(value := getattr(statement, name), Literal):
@@ -157,8 +178,8 @@ class _Settler:
 
     def _work_out(self, held: Var, value: Expr) -> Body:
         """Statements that leave in `held` the value of an expression with Attempts in it."""
-        if not any(isinstance(it, Attempt) and self._fails(it) for it in expressions(value)):
-            return (ir.Assign(held, _without_attempts(value)),)
+        if not _has_attempt(value):
+            return (ir.Assign(held, value),)
         match value:
             case Attempt(inner, fallback):
                 return ir.Assign(held, fallback), ir.Guard((ir.Assign(held, inner),))

@@ -21,6 +21,7 @@ class _Converter:
     def __init__(self, routine: Routine, calls: Calls) -> None:
         self._routine, self._calls = routine, calls
         self._made: list[Declaration] = []
+        self._stand_ins: dict[Variable, Variable] = {}
 
     def convert(self) -> Routine:
         body = rewrite(self._routine.body, self._statement)
@@ -38,6 +39,13 @@ class _Converter:
     def _new(self, name: str, type_: Type = INT) -> Variable:
         self._made.append(Declaration(Variable(name, type_)))
         return self._made[-1].variable
+
+    def _stand_in(self, counter: Variable) -> Variable:
+        """Python's loop variable, for a counter that is more than that."""
+        if counter not in self._stand_ins:
+            is_own = counter in self._routine.own_variables
+            self._stand_ins[counter] = self._new(f"each {counter.name}" if is_own else counter.name)
+        return self._stand_ins[counter]
 
     def _held(self, loop: ir.For, *names: str) -> tuple[Body, ir.For]:
         """Work out these bounds before the loop. The others go with them, to keep their order."""
@@ -60,9 +68,7 @@ class _Converter:
         is_read = any(counter in reads(it) for it in statements(body))
         clashes = counter in self._routine.parameters or counter in reads(loop)
         if loop.keeps_exit_value or (is_read and clashes):
-            counter = self._new(
-                f"each {counter.name}" if counter in self._routine.own_variables else counter.name
-            )
+            counter = self._stand_in(counter)
             body = (Assign(Var(loop.counter), Var(counter), span=loop.span), *body)
         elif not is_read:
             counter = self._new("_")

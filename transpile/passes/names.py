@@ -11,7 +11,7 @@ from transpile.ir import nodes as ir
 from transpile.ir.nodes import Variable
 from transpile.ir.program import Names, Program, Routine
 from transpile.ir.types import Array
-from transpile.ir.walk import all_expressions, reads, statements
+from transpile.ir.walk import all_expressions, assigned, reads, statements
 
 _TYPES = ("int", "float", "str", "bool", "format")
 _CLASSES = ("Ref", "GoTo", "EndRequest", "Evaluator")
@@ -20,7 +20,7 @@ _EASILY_MISREAD = ("l", "I", "O")
 
 def snake_case(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    words = re.findall(r"[A-Z]{2,}s\b|[A-Z]+\d*(?![a-z])|[A-Z]?[a-z]+\d*|\d+", plain)
+    words = re.findall(r"[A-Z]{2,}s\b|[A-Z]+(?![a-z])\d*|[A-Z]?[a-z\d]+", plain)
     return "_".join(words).lower()
 
 
@@ -92,13 +92,15 @@ def _local_names(routine: Routine, reserved: Iterable[str]) -> dict[Variable, st
     space = _Namespace(reserved)
     read = {variable for it in statements(routine.body) for variable in reads(it)}
     read.update(it.initial.variable for it in routine.locals if isinstance(it.initial, ir.Var))
+    written = {assigned(it) for it in statements(routine.body)}
+    read.update(it for it in routine.parameters if it.by_reference)
     names = {}
     own = sorted((it.variable for it in routine.locals), key=_plainest_first)
     for variable in (*routine.parameters, *own):
         wanted = identifier(variable.name, "value")
         if routine.gives_value and variable.name[1:].lower() == routine.name[1:].lower():
             wanted = "result"
-        if variable not in read and variable not in routine.parameters:
+        if variable not in read and (variable in written or variable not in routine.parameters):
             wanted = f"_{wanted}"
         names[variable] = "_" if variable.name == "_" else space.take(wanted, _kind(variable))
     return names

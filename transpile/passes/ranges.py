@@ -131,7 +131,7 @@ class _Walker:
 
 
 def _simplified(expression: Expr, known: Known) -> Expr:
-    part = map_operands(expression, lambda it: _simplified(it, known))
+    part = _without_double_sign(map_operands(expression, lambda it: _simplified(it, known)))
     if isinstance(part, ir.Binary) and (part.type is REAL or part.op in ir.COMPARISONS):
         return _without_widening(part)
     if not isinstance(part, Call) or not part.arguments:
@@ -163,7 +163,14 @@ def _unwrapped(value: Expr) -> Expr:
         case Call(builtin, [ir.Binary() | ir.Unary() as inner]) if builtin is WRAP:
             return inner
         case ir.Binary(_, "+" | "-" | "*") | ir.Unary(_, "-"):
-            return map_operands(value, _unwrapped)
+            return _without_double_sign(map_operands(value, _unwrapped))
+    return value
+
+
+def _without_double_sign(value: Expr) -> Expr:
+    match value:
+        case ir.Unary(result, "-", ir.Unary(_, "-", inner)) if inner.type is result:
+            return inner
     return value
 
 

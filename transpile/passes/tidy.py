@@ -114,24 +114,29 @@ class _Tidier:
 def _loop(loop: ir.Loop) -> Body:
     if loop.otherwise and not (breaks(loop) and code(loop.otherwise)):
         return replace(loop, otherwise=()), *loop.otherwise
-    if isinstance(loop, ir.While) and loop.condition == Literal(True) and not loop.otherwise:
-        match code(loop.body):
-            case [If(condition, (ir.Break(),), ()) as test, *_]:
-                body = tuple(it for it in loop.body if it is not test)
-                return (ir.While(body, negated(condition), span=test.span),)
-            case [If(condition, then, ()) as test, ir.Break() as leave] if not falls_through(then):
-                rest = tuple(it for it in loop.body if it is not leave)
-                at = next(n for n, it in enumerate(rest) if it is test)
-                return *rest[:at], ir.While(then, condition, span=test.span), *rest[at + 1 :]
-        match code(loop.body)[-2:]:
-            case [If(condition, then, ()) as test, ir.Break() as leave] if code(then)[-1:] == [
-                ir.Continue()
-            ]:
-                at = next(n for n, it in enumerate(loop.body) if it is test)
-                after = tuple(it for it in loop.body[at + 1 :] if it is not leave)
-                exit_ = If(negated(condition), (leave,), span=test.span)
-                return replace(loop, body=(*loop.body[:at], exit_, *then)), *after
+    if not (isinstance(loop, ir.While) and loop.condition == Literal(True)) or loop.otherwise:
+        return (loop,)
+    match code(loop.body):
+        case [If(condition, (ir.Break(),), ()) as test, *_]:
+            body = tuple(it for it in loop.body if it is not test)
+            return (ir.While(body, negated(condition), span=test.span),)
+        case [*_, If(condition, then, ()) as test, leave] if _repeats(then) and _leaves(leave):
+            # `if c: ...; continue` and then a way out is that way out, taken first.
+            at = next(position for position, it in enumerate(loop.body) if it is test)
+            out = loop.body[at + 1 :]
+            is_plain = isinstance(leave, ir.Break)
+            guard = If(negated(condition), (leave,) if is_plain else out, span=test.span)
+            after = tuple(filter(is_trivia, out)) if is_plain else ()
+            return replace(loop, body=(*loop.body[:at], guard, *then)), *after
     return (loop,)
+
+
+def _leaves(statement: Stmt) -> bool:
+    return isinstance(statement, ir.Break | ir.Return)
+
+
+def _repeats(body: Body) -> bool:
+    return code(body)[-1:] == [ir.Continue()]
 
 
 def _choice(choice: If) -> Body:

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from transpile.ir import nodes as ir
-from transpile.ir.build import may_fail
-from transpile.ir.nodes import Stmt, Variable
-from transpile.ir.program import Routine
-from transpile.ir.walk import assigned, expressions, reads
+from transpile.ir.build import effects, may_fail
+from transpile.ir.builtins import Effect
+from transpile.ir.nodes import Body, Stmt, Variable
+from transpile.ir.program import Program, Routine
+from transpile.ir.walk import assigned, expressions, reads, statements
 from transpile.passes.calls import Calls
 from transpile.passes.flow import Flow
+from transpile.passes.graphs import reachable
 
 _EVERYTHING = -1
 
@@ -34,6 +36,7 @@ class _Assignments(Flow[int]):
     def __init__(self, calls: Calls, bits: Bits) -> None:
         super().__init__()
         self.needs = 0
+        self.unset_at: dict[int, int] = {}
         self._calls, self._bits = calls, bits
 
     def join(self, one: int, other: int) -> int:
@@ -44,6 +47,7 @@ class _Assignments(Flow[int]):
         before, after = self.across_calls(inner, state)
         unset = self._bits.of(reads(inner)) & ~before
         self.needs |= unset
+        self.unset_at[id(statement)] = self.unset_at.get(id(statement), 0) | unset
         if inner is not statement and (unset or may_fail(inner)):
             return before
         return after | self._bits.of([assigned(inner)])
@@ -67,14 +71,18 @@ class _WithCallees(_Assignments):
     def __init__(self, calls: Calls, bits: Bits, summaries: dict[str, Summary]) -> None:
         super().__init__(calls, bits)
         self.needs_later = 0
+        self.calls_made: list[tuple[str, int]] = []
+        self.registrations: list[tuple[str, int]] = []
         self._summaries = summaries
 
     def across_calls(self, statement: Stmt, state: int) -> tuple[int, int]:
         for name in self._calls.callees(statement):
+            self.calls_made.append((name, state))
             self.needs |= self._summaries[name].needs & ~state
             self.needs_later |= self._summaries[name].needs_later & ~state
         for part in expressions(statement):
             if isinstance(part, ir.Entry):
+                self.registrations.append((part.label, state))
                 handler = self._summaries[part.label]
                 self.needs_later |= (handler.needs | handler.needs_later) & ~state
         match statement:
@@ -97,6 +105,63 @@ def summarise(calls: Calls, bits: Bits) -> dict[str, Summary]:
             changed |= summary != summaries[name]
             summaries[name] = summary
     return summaries
+
+
+def unset_reads(program: Program, calls: Calls, bits: Bits) -> dict[int, int]:
+    """By the id of each statement that can run: the variables whose reading there may fail."""
+    summaries = summarise(calls, bits)
+    blank = bits.of(it.variable for it in program.globals if it.initial)
+    ready = blank | bits.of(set_before_any_failure(program, calls))
+    entry = dict.fromkeys((*program.entries.values(), *calls.exposed_routines), ready)
+    entry[calls.first] = blank
+    known = None
+    found: dict[int, int] = {}
+    while known != entry:
+        known = dict(entry)
+        for name in filter(entry.__contains__, reversed(calls.callees_first)):
+            routine, flow = calls.routines[name], _WithCallees(calls, bits, summaries)
+            flow.through(routine.body, entry[name] | bits.of(routine.own_variables))
+            for place, unset in flow.unset_at.items():
+                found[place] = found.get(place, 0) | unset
+            handlers = [(handler, state | ready) for handler, state in flow.registrations]
+            for callee, state in (*flow.calls_made, *handlers):
+                entry[callee] = entry.get(callee, _EVERYTHING) & state
+    return found
+
+
+def set_before_any_failure(program: Program, calls: Calls) -> set[Variable]:
+    """What the first entry has certainly set by the time that anything else runs."""
+    ready: set[Variable] = set()
+
+    def runs_through(body: Body, blank: set[Variable]) -> bool:
+        for statement in body:
+            match statement:
+                case ir.Return():
+                    return True
+                case ir.Do(ir.Invoke(_, name, ())) if not _recurses(name, calls):
+                    callee = calls.routines[name]
+                    if not runs_through(callee.body, blank | callee.own_variables):
+                        return False
+                case _ if all(_is_safe(it, ready | blank) for it in statements([statement])):
+                    ready.update(filter(None, [assigned(statement)]))
+                case _:
+                    return False
+        return True
+
+    first = calls.routines[calls.first]
+    blank = {it.variable for it in program.globals if it.initial}
+    runs_through(first.body, blank | first.own_variables)
+    return ready
+
+
+def _recurses(name: str, calls: Calls) -> bool:
+    return name in reachable(calls.graph[name], calls.graph.__getitem__)
+
+
+def _is_safe(statement: Stmt, readable: set[Variable]) -> bool:
+    leaves = isinstance(statement, ir.Return | ir.End | ir.Stop | ir.Fail | ir.Transfer)
+    fails = effects(statement) & (Effect.FAILS | Effect.FAULTS)
+    return not leaves and not fails and readable.issuperset(reads(statement))
 
 
 class _OwnValues(_Assignments):

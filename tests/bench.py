@@ -1,0 +1,74 @@
+"""Runs a script in the interpreter and as converted Python, and insists that the two agree."""
+
+import subprocess
+import sys
+from pathlib import Path
+from textwrap import dedent
+
+import scriptlift
+from transpile.dialects import Source
+from transpile.ir.verify import verify
+from transpile.passes import pace_waits, run_passes
+from transpile.registry import DIALECTS
+
+ROOT = Path(__file__).parent.parent
+
+
+class Bench:
+    def __init__(self, folder):
+        self.folder = folder
+
+    def write(self, text, name="program.bas"):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(dedent(text).removeprefix("\n"), encoding="utf-8")
+        return path
+
+    def run(self, text, scenario=None, **options):
+        source = self.write(text)
+        if scenario is not None:
+            options["scenario"] = self.write(scenario, "scenario.toml")
+        reference = scriptlift.run(source, target="interpreter", **options)
+        result = scriptlift.run(source, **options)
+        assert list(map(repr, result.trace)) == list(map(repr, reference.trace))
+        assert result.failures == []
+        return result
+
+    def printed(self, text, scenario=None, **options):
+        """The lines that a script prints. Each error stands among them, as "error 16"."""
+        shown = {"print": "{text}", "error": "error {code}\n"}
+        trace = self.run(text, scenario, **options).trace
+        return "".join(shown.get(it["kind"], "").format(**it) for it in trace).splitlines()
+
+    def records(self, kind, text, scenario=None, **options):
+        return [it for it in self.run(text, scenario, **options).trace if it["kind"] == kind]
+
+    def python(self, text, **options):
+        return scriptlift.convert(self.write(text), **options).code
+
+    def findings(self, text, **options):
+        """Errors and warnings, as (code, line)."""
+        report = scriptlift.check(self.write(text), **options)
+        return [(it.code, it.line) for it in report.diagnostics if it.severity != "note"]
+
+
+def passed(text):
+    """A program after the passes, with the IR verified after each."""
+    lowered = DIALECTS["ewon"].lower(Source("program.bas", dedent(text).removeprefix("\n")))
+    verify(lowered.program, structured=False)
+    return run_passes(pace_waits(lowered.program), verify_each=True)
+
+
+def lint(folder):
+    """What ruff, with its default rules, and mypy, when strict, have against a folder."""
+    commands = (
+        ["ruff", "check", "--isolated", "--no-cache", "--output-format", "concise", folder],
+        ["mypy", "--strict", "--cache-dir", folder / ".cache", folder],
+    )
+    runs = [
+        subprocess.run(
+            [sys.executable, "-m", *it], capture_output=True, text=True, cwd=folder, check=False
+        )
+        for it in commands
+    ]
+    return "".join(it.stdout + it.stderr for it in runs if it.returncode)
