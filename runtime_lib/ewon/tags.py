@@ -34,6 +34,8 @@ class Tag:
         self.alarm = alarm
         self.modified = False
         self.offline = False
+        self.is_guess = False
+        """It came into being by being read, so it could as well be text as a number."""
         self.changed_at = "01/01/1970 00:00:00"
 
     @property
@@ -116,11 +118,11 @@ class Tags(Part):
 
     def text(self, reference: TagReference) -> str:
         """The value of a tag that must be a string tag."""
-        return need_text(self.find(reference, blank="").point.value)
+        return need_text(self._for_text(reference))
 
     def as_text(self, reference: TagReference) -> str:
         """The value as a string variable would hold it."""
-        return self._engine.text(self.find(reference, blank="").point.value)
+        return self._engine.text(self._for_text(reference))
 
     def modified(self, reference: TagReference) -> bool:
         """IOMOD: whether the value has changed since this was last asked."""
@@ -184,6 +186,7 @@ class Tags(Part):
         if tag.config.integer("ForceRO"):
             raise BasicError(Code.OPERATION_FAILED, f"{tag.name} is read-only")
         if not tag.offline:
+            tag.is_guess = False
             tag.point.write(tag.coerce(value))
             tag.check_alarm()
 
@@ -193,7 +196,7 @@ class Tags(Part):
             value = tag.coerce(value)
         except BasicError as error:
             raise PointError(str(error)) from None
-        tag.offline = False
+        tag.offline = tag.is_guess = False
         tag.point.feed(value)
         tag.check_alarm()
 
@@ -236,9 +239,13 @@ class Tags(Part):
                 tag.point.feed("" if isinstance(tag.point.value, str) else tag.coerce(0))
             tag.modified = False
 
+    def _for_text(self, reference: TagReference) -> Value:
+        tag = self.find(reference, blank="")
+        return "" if tag.is_guess else tag.point.value
+
     def _discover(self, name: str, blank: Value) -> Tag:
         tag = self._add(Fields({"Name": name}))
-        tag.point.value = blank
+        tag.point.value, tag.is_guess = blank, True
         self._discovered.append(tag.config)
         return tag
 

@@ -312,6 +312,8 @@ class For(Loop):
     """If the first pass is made even when `first` is past `last`: what gives such a range."""
     keeps_exit_value: bool = True
     """False once it is known that nothing reads the counter after the last pass."""
+    is_read_later: bool = True
+    """False once it is known that nothing reads the counter after a Break either."""
     OPERANDS = ("first", "last", "step")
 
 

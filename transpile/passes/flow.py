@@ -32,7 +32,7 @@ class Flow(ABC, Generic[S]):
     def step(self, statement: Stmt, state: S) -> S | None:
         """The state after a simple statement or a Guard, or after the head of any other."""
 
-    def after_loop(self, loop: ir.Loop, state: S) -> S:
+    def after_loop(self, loop: ir.Loop, state: S, *, ran_out: bool) -> S:
         return state
 
     def through(self, body: Body, state: S) -> S | None:
@@ -86,5 +86,6 @@ class Flow(ABC, Generic[S]):
             # Python cannot see that a pass is certain, so what follows always counts as reached.
             is_certain = isinstance(loop, ir.For) and loop.first_pass and again is not None
             done = again if is_certain else top
-        otherwise = None if done is None else self._run(loop.otherwise, self.after_loop(loop, done))
-        return self.merge(otherwise, *[self.after_loop(loop, state) for state in exits.breaks])
+        ended = None if done is None else self.after_loop(loop, done, ran_out=True)
+        left = [self.after_loop(loop, state, ran_out=False) for state in exits.breaks]
+        return self.merge(self._run(loop.otherwise, ended), *left)

@@ -187,6 +187,8 @@ class _Speller:
                 return self._work_out(held, Attempt(negated(inner), Literal(not fallback.value)))
             case ir.Unary(_, "not", operand):
                 return *self._work_out(held, operand), ir.Assign(held, negated(held))
+            case ir.Binary(_, "&" | "|", left, Literal()):
+                return *self._work_out(held, left), ir.Assign(held, replace(value, left=held))
             case ir.Binary(_, "and" | "or" as word, left, right):
                 undecided = held if word == "and" else negated(held)
                 return *self._work_out(held, left), ir.If(undecided, self._work_out(held, right))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from transpile.ir import nodes as ir
 from transpile.ir.nodes import Body, Expr, Stmt, Variable
 from transpile.ir.program import Declaration, Program, Routine
-from transpile.ir.walk import assigned, reads, rewrite, rewrite_expressions, statements
+from transpile.ir.walk import reads, rewrite, rewrite_expressions, statements
 from transpile.passes.calls import Calls
 from transpile.passes.graphs import reachable
 from transpile.passes.unset import Bits, foreign_reads, reads_after_loops, summarise
@@ -78,15 +78,17 @@ def substitute(body: Body, instead: dict[Variable, Variable]) -> Body:
 
 
 def _with_plain_loops(routine: Routine, calls: Calls, bits: Bits) -> Routine:
-    """Mark each loop whose counter nothing reads afterwards."""
-    lingering = reads_after_loops(routine, calls, bits) | bits.of(calls.shared)
-    own = routine.own_variables
+    """Mark each loop whose counter is not read afterwards."""
+    at_end, at_all = (
+        reads_after_loops(routine, calls, bits, after_break=it) for it in (False, True)
+    )
+    plain = routine.own_variables - calls.shared
 
     def mark(loop: Stmt) -> list[Stmt]:
-        counter = assigned(loop)
-        if isinstance(loop, ir.For) and counter in own and not bits.holds(lingering, loop.counter):
-            return [replace(loop, keeps_exit_value=False)]
-        return [loop]
+        if not (isinstance(loop, ir.For) and loop.counter in plain):
+            return [loop]
+        keeps, lingers = (bits.holds(found, loop.counter) for found in (at_end, at_all))
+        return [replace(loop, keeps_exit_value=keeps, is_read_later=lingers)]
 
     return replace(routine, body=rewrite(routine.body, mark))
 

@@ -65,9 +65,9 @@ class _Converter:
         if loop.keeps_exit_value:
             past = call(WRAP, binary(INT, "+", Var(counter), loop.step))
             otherwise = (Assign(Var(counter), past, span=loop.span), *otherwise)
-        is_read = any(counter in reads(it) for it in statements(body))
+        is_read = loop.is_read_later or any(counter in reads(it) for it in statements(body))
         clashes = counter in self._routine.parameters or counter in reads(loop)
-        if loop.keeps_exit_value or (is_read and clashes):
+        if counter not in self._routine.own_variables or (is_read and clashes):
             counter = self._stand_in(counter)
             body = (Assign(Var(loop.counter), Var(counter), span=loop.span), *body)
         elif not is_read:

@@ -22,6 +22,8 @@ from transpile.ir.walk import (
 )
 from transpile.passes.jumps.exits import join_nested_ifs
 
+_LONGEST_EARLY_EXIT = 4
+
 
 def tidy(program: Program) -> Program:
     shared = passed_by_reference(program.bodies)
@@ -57,13 +59,17 @@ def _in_source_order(body: Body) -> Body:
     for statement in reversed(body):
         statement = map_bodies(statement, _in_source_order)
         match statement:
-            case If(condition, then, ()) if (
-                len(code(then)) > 1 and not falls_through(then) and not falls_through(result)
-            ) and 0 < _line(result) < _line(then):
+            case If(condition, then, ()) if _stands_later(then, result):
                 result = (If(negated(condition), result, span=statement.span), *then)
             case _:
                 result = (statement, *result)
     return result
+
+
+def _stands_later(arm: Body, rest: Body) -> bool:
+    is_long = len(code(statements(arm))) > _LONGEST_EARLY_EXIT
+    both_leave = not falls_through(arm) and not falls_through(rest)
+    return is_long and both_leave and 0 < _line(rest) < _line(arm)
 
 
 def _without_last(body: Body, jump: Stmt) -> Body:
@@ -77,6 +83,14 @@ def _without_last(body: Body, jump: Stmt) -> Body:
         last = map_bodies(last, lambda arm: _without_last(arm, jump))
     elif isinstance(last, ir.Loop):
         last = replace(last, otherwise=_without_last(last.otherwise, jump))
+        match code(last.body):
+            # As a break, this test can become the loop's condition.
+            case [If(_, (ir.Return(None) as leave,), ()) as test, *_] if leave == jump:
+                opening = replace(test, then=(ir.Break(span=leave.span),))
+                if isinstance(last, ir.While):
+                    last = replace(
+                        last, body=tuple(opening if it is test else it for it in last.body)
+                    )
     return (*before, last, *after)
 
 

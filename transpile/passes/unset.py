@@ -173,8 +173,12 @@ class _OwnValues(_Assignments):
 
 
 class _WithinLoops(_OwnValues):
-    def after_loop(self, loop: ir.Loop, state: int) -> int:
-        return state & ~self._bits.of([assigned(loop)])
+    def __init__(self, calls: Calls, bits: Bits, after_break: bool) -> None:
+        super().__init__(calls, bits)
+        self._after_break = after_break
+
+    def after_loop(self, loop: ir.Loop, state: int, *, ran_out: bool) -> int:
+        return state & ~self._bits.of([assigned(loop)]) if ran_out or self._after_break else state
 
 
 def foreign_reads(routine: Routine, calls: Calls, bits: Bits) -> int:
@@ -184,8 +188,8 @@ def foreign_reads(routine: Routine, calls: Calls, bits: Bits) -> int:
     return flow.needs
 
 
-def reads_after_loops(routine: Routine, calls: Calls, bits: Bits) -> int:
-    """Includes each counter that may be read once its loop is over."""
-    flow = _WithinLoops(calls, bits)
+def reads_after_loops(routine: Routine, calls: Calls, bits: Bits, *, after_break: bool) -> int:
+    """Includes each counter that may be read once its loop has run out, or been left too."""
+    flow = _WithinLoops(calls, bits, after_break)
     flow.through(routine.body, bits.of(routine.own_variables))
     return flow.needs

@@ -86,7 +86,8 @@ class _Nester:
         self._statements, self._report, self._late = statements, statements.report, late
         self._top: list[Stmt] = []
         self._open: list[_OpenIf] = []
-        self._cut_short_by_rem = 0
+        self._short_ifs = 0
+        """How many one-line IFs have had no ENDIF."""
 
     @property
     def _body(self) -> list[Stmt]:
@@ -130,6 +131,7 @@ class _Nester:
         if stays_open and self._open:
             self._open[-1].is_block = True
         while self._open and not self._open[-1].is_block:
+            self._short_ifs += 1
             self._close()
         if skips:
             self._body.append(Label(next_line, span=at))
@@ -145,8 +147,9 @@ class _Nester:
             self._otherwise(at, is_last=_opens_block(line, position))
         elif word == "ENDIF" and self._open:
             self._close()
-        elif word == "ENDIF" and self._cut_short_by_rem:
-            self._cut_short_by_rem -= 1
+        elif word == "ENDIF" and self._short_ifs:
+            self._short_ifs -= 1
+            self._loose(at, "this ENDIF does nothing: an IF above it ends with its own line")
         elif word == "ENDIF":
             self._stray(at, "this ENDIF has no IF")
         else:
@@ -161,7 +164,6 @@ class _Nester:
             elif not isinstance(following[0], syntax.Jump):
                 self._loose(at, "the IF is read as if it had its THEN")
         elif not following and not is_block:
-            self._cut_short_by_rem += 1
             message = "a REM after THEN makes this a one-line IF: the lines below always run"
             self._report.add(Code.DEVICE_TRAP, at, message)
         if is_block and self._open and not self._open[-1].is_block:
@@ -175,7 +177,7 @@ class _Nester:
             self._close()
         if not self._open or len(self._open[-1].arms) == 2:
             self._stray(at, "this ELSE has no IF")
-            self._cut_short_by_rem += not self._open and is_last
+            self._short_ifs += is_last  # Its ENDIF is no second error.
             return
         if is_last and not self._open[-1].is_block:
             self._open[-1].is_block = True

@@ -48,6 +48,7 @@ _STARTS = (
 _TAKE_NOTHING = {*_WORDS, *(word for word, row in COMMANDS.items() if not row.parameters)}
 _STAND_ALONE = {"PRINT", "NEXT", "REM", *_TAKE_NOTHING}
 _KEYWORDS = {*_STARTS, *_OPERATORS, *FUNCTIONS, "TO", "STEP"}
+_AFTER_A_TAG = {*_OPERATORS, "ELSE", "ENDIF", "TO", "STEP"}
 _VALUE_ENDS = ("NAME", "NUMBER", "STRING", "_CLOSE", "TAKES_0", "CALL", "LABEL")
 _IN_OPEN = {"FOR": "_FOR", "AS": "_AS"} | dict.fromkeys(
     ("TEXT", "BINARY", "INPUT", "OUTPUT", "APPEND"), "MODE"
@@ -108,7 +109,7 @@ def _is_keyword_and_sigil(word: str, text: str, end: int) -> bool:
     if word[-1] not in "@$" or word.upper() in _KEYWORDS or word[:-1].upper() not in _KEYWORDS:
         return False
     following = _LETTERS.match(text, end)
-    return following is not None and following[0].upper() not in _KEYWORDS
+    return following is not None and following[0].upper() not in _AFTER_A_TAG
 
 
 def _kind_of_word(tokens: list[Token], position: int, current: list[Token]) -> str:

@@ -65,7 +65,7 @@ class _Lowering:
         main = (*lower_body(found.main, self._statements), ir.End())
         routines = tuple(map(self._function, found.functions))
         main, entries = self._entries(main)
-        main += tuple(it for _, body in self._handlers.values() for it in body)
+        main = (*(it for _, body in self._handlers.values() for it in body), *main)
         handlers = frozenset(label for label, _ in self._handlers.values())
         program = Program(self._source.name, tuple(texts), DEVICE, (), main, routines, entries)
         program = expose(settle_jumps(replace(program, handlers=handlers), scope), scope)

@@ -77,11 +77,12 @@ def join_nested_ifs(statement: If) -> If:
     """`if a: if b: x` as `if a and b: x`. Comments between the two move inside."""
     match code(statement.then):
         case [If() as inner] if not code(statement.otherwise) and not code(inner.otherwise):
-            if isinstance(statement.condition, Literal) or isinstance(inner.condition, Literal):
+            if isinstance(statement.condition, Literal):
                 return statement
             at = statement.then.index(inner)
             then = (*statement.then[:at], *inner.then, *inner.otherwise, *statement.then[at + 1 :])
-            condition = binary(BOOL, "and", statement.condition, inner.condition)
+            word = "&" if isinstance(inner.condition, Literal) else "and"
+            condition = binary(BOOL, word, statement.condition, inner.condition)
             joined = If(condition, then + statement.otherwise, span=statement.span)
             return join_nested_ifs(joined)
     return statement

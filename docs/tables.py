@@ -1,0 +1,64 @@
+"""Writes the pages that are made from the source's own tables. Run it with `make generated`."""
+
+from pathlib import Path
+
+import jinja2
+
+from transpile.diagnostics import Code
+from transpile.dialects.ewon import builtins, system
+from transpile.ir.builtins import Builtin, Form
+from transpile.registry import DIALECTS
+
+DOCS = Path(__file__).parent
+
+
+def in_python(row: Builtin) -> str:
+    names = [it.name + "..." * it.repeats + "?" * it.optional for it in row.parameters]
+    path = row.runtime if row.module or row.part else f"ewon.{row.runtime}"
+    match row.form:
+        case Form.CONSTANT:
+            return f"{row.module}.{row.runtime}"
+        case Form.ATTRIBUTE | Form.SET_ATTRIBUTE:
+            return path
+        case Form.ITEM:
+            return f"{path}[{names[0]}]"
+        case Form.OWN_METHOD:
+            return f'text.{row.runtime}("{row.fixed[0]}")'
+    return f"{path}({', '.join(names).replace('argument 1', 'text')})"
+
+
+def ewon_rows() -> dict[str, Builtin]:
+    rows = builtins.FUNCTIONS | builtins.COMMANDS
+    for keyword, modes in builtins.MODES.items():
+        rows |= {f"{keyword} mode {mode:2}": row for mode, (row, _, _) in modes.items()}
+    verbs = builtins.MQTT_COMMANDS | builtins.MQTT_VALUES
+    rows |= {f'MQTT "{verb}"': row for verb, row in verbs.items()}
+    rows |= {f'GETSYS PRG, "{field}"': row for field, row in system.READS.items()}
+    writes = system.SETTINGS | system.ORDERS
+    rows |= {f'SETSYS PRG, "{field}"': row for field, row in writes.items()}
+    for group, block in system.BLOCKS.items():
+        rows |= {f"GETSYS {group}": block.read, f"SETSYS {group}": block.set}
+    return dict(sorted(rows.items()))
+
+
+def pages() -> dict[Path, str]:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(DOCS / "templates"),
+        undefined=jinja2.StrictUndefined,
+        autoescape=jinja2.select_autoescape(),
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    values = {
+        "codes": list(Code),
+        "dialects": DIALECTS.values(),
+        "ewon_rows": ewon_rows(),
+        "in_python": in_python,
+    }
+    names = environment.list_templates()
+    return {DOCS / Path(it).stem: environment.get_template(it).render(values) for it in names}
+
+
+if __name__ == "__main__":
+    for page, text in pages().items():
+        page.write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,43 @@
+"""Converted from tank.bas (eWON BASIC)."""
+
+from runtime_lib import i32
+from runtime_lib.ewon import Ewon
+
+# Fill between these marks, in percent
+LOW_MARK = 20
+HIGH_MARK = 80
+
+
+class Tank:
+    def __init__(self, ewon: Ewon) -> None:
+        self.ewon = ewon
+        self.tags = ewon.tags
+        self.starts: int = 0
+
+    def init_section(self) -> None:
+        self.starts = 0
+        self.ewon.set_timer(1, seconds=10)
+        self.ewon.on_timer(1, self.check_tank)
+
+    def check_tank(self) -> None:
+        if self.tags["TankLevel"] >= HIGH_MARK:
+            self.tags["Pump"] = 0
+        if self.tags["TankLevel"] >= LOW_MARK:
+            return
+        if self.tags["Pump"] == 1:  # already filling
+            return
+        self.tags["Pump"] = 1
+        self.starts = i32(self.starts + 1)
+        self.notify()
+
+    # The duty engineer hears of every start
+    def notify(self) -> None:
+        self.ewon.send_mail(
+            to="ops@example.com", subject="Pump started", body=f"Start no. {self.starts}"
+        )
+
+
+if __name__ == "__main__":
+    Ewon.main(Tank)
+
+# scriptlift checksum: 0b4641c6356b9c52

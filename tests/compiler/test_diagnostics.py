@@ -1,0 +1,122 @@
+import random
+
+import pytest
+
+import scriptlift
+from tests.bench import ROOT
+
+
+@pytest.mark.parametrize(
+    ("source", "code", "place", "words"),
+    [
+        ('PRINT 1\nPRINT "open', "E101", (2, 7), "no closing quote"),
+        ("a = (1 + 2", "E101", (1, 11), '")"'),
+        ("a = 1 +", "E101", (1, 8), "a value"),
+        ("a = 1 ? 2", "E101", (1, 7), "'?'"),
+        ('SENDMAL "a"', "E101", (1, 1), "did you mean SENDMAIL?"),
+        ('OPEN "a" FOR INPUT TEXT AS 1', "E101", (1, 14), "TEXT or BINARY"),
+        ("IF 1 THEN\nPRINT 1", "E102", (1, 1), "no ENDIF"),
+        ("PRINT 1\n  ENDIF", "E102", (2, 3), "no IF"),
+        ("ELSE\nPRINT 1\nENDIF", "E102", (1, 1), "no IF"),
+        ("FOR i% = 1 TO 2\nPRINT 1", "E102", (1, 1), "no NEXT"),
+        ("NEXT i%", "E102", (1, 1), "no FOR"),
+        ("FUNCTION f()\nPRINT 1", "E102", (1, 1), "no ENDFN"),
+        ("Check: PRINT 1\nGOTO Chek", "E103", (2, 6), "did you mean Check?"),
+        ('ONTIMER 1, "GOTO gone"', "E103", (1, 12), "no label gone"),
+        ("@gone(1)", "E103", (1, 1), "no function gone"),
+        ("PRINT MID$(a$, 1, 2)", "E103", (1, 7), "not a built-in"),
+        ("a: PRINT 1\nA: PRINT 2", "E104", (2, 1), "twice"),
+        ("FUNCTION f\nENDFN\nFUNCTION f\nENDFN", "E104", (3, 1), "twice"),
+        ("TSET 1", "E105", (1, 1), "number, seconds"),
+        ("FUNCTION f($a)\nENDFN\n@f(1, 2)", "E105", (3, 1), "not 2"),
+        ("PRINT SFMT 1, 99", "E105", (1, 7), "not 99"),
+        ('PRINT GETSYS PRG, "TIMESECS"', "E106", (1, 7), "did you mean TIMESEC?"),
+        ("MQTT verb$", "E106", (1, 1), "quoted verb"),
+    ],
+)
+def test_an_error_names_its_place_and_cause(bench, source, code, place, words):
+    report = scriptlift.check(bench.write(source))
+    (error,) = (it for it in report.diagnostics if it.severity == "error")
+    assert (error.code, (error.line, error.column)) == (code, place)
+    assert words in error.message
+    assert source.split("\n")[place[0] - 1] in report.text()
+    assert scriptlift.check(bench.write(source), keep_going=True).ok
+
+
+def test_every_first_cause_shows_and_no_cascade(bench):
+    source = """
+        IF a = THEN
+          FOR i% = 1 TO
+            b = ) : c = 1
+          NEXT i%
+        ELSE
+          @f(1)
+        ENDIF
+        FUNCTION f(1)
+        ENDFN
+    """
+    assert bench.findings(source) == [("E101", 1), ("E101", 2), ("E101", 3), ("E101", 8)]
+
+
+def test_keep_going_raises_only_when_the_line_runs(bench):
+    source = 'IF Never@ THEN a$.name = 1\nPRINT "on" : PRINT "open\nPRINT "never"'
+    assert bench.printed(source, keep_going=True) == ["on", "error 0"]
+    assert bench.python(source, keep_going=True).count("raise BasicError(0") == 2
+
+
+@pytest.mark.parametrize(
+    ("source", "code"),
+    [
+        ('PRINT "a" + 1', "W201"),
+        ("PRINT 2 * 10 ^ 3", "W202"),
+        ('PRINT "a" "b"', "W203"),
+        ("END : PRINT 1", "W204"),
+        ("PRINT level", "W205"),
+        ('PUTFTP "a", "[$dtEV]"', "W207"),
+        (f'PRINT "{"x" * 256}"', "W209"),
+    ],
+)
+def test_warnings(bench, source, code):
+    assert bench.findings(source) == [(code, 1)]
+
+
+def test_dispatch_loops_are_counted(bench):
+    source = "IF Side@ THEN GOTO b\na: n% = n% + 1\nb: IF n% < 3 THEN GOTO a"
+    report = scriptlift.check(bench.write(source))
+    assert (report.routines, report.dispatch_routines) == (1, 1)
+
+
+def test_check_names_the_lines_that_rest_on_an_assumption(bench):
+    report = scriptlift.check(bench.write("a% = 7\na% = a% / 2\nb% = a% / 3"))
+    assert [(it.code, it.line) for it in report.diagnostics] == [("A102", 2), ("A102", 3)]
+    assert "at lines 2, 3" in report.text(notes=True)
+
+
+def test_nesting_beyond_pythons_limit_is_an_error_with_a_line(bench):
+    counters = [f"n{depth}%" for depth in range(25)]
+    lines = [*(f"FOR {it} = 1 TO 1" for it in counters), "PRINT 1", *["NEXT"] * 25]
+    assert bench.findings("\n".join(lines)) == [("E005", 26)]
+
+
+def test_long_chains_are_no_problem(bench):
+    chain = "".join(f"IF n% = {n} THEN\nPRINT {n}\nELSE " for n in range(150))
+    source = (
+        f"n% = N@ + 149\n{chain}\nPRINT 0\n{'ENDIF ' * 150}\nPRINT {' + '.join(['STR$ n%'] * 400)}"
+    )
+    assert bench.printed(source) == ["149", "149" * 400]
+
+
+@pytest.mark.parametrize("target", ["python", "interpreter"])
+def test_a_run_time_error_names_the_scripts_line(bench, target):
+    source = bench.write("GOSUB s\nEND\n// a comment\ns: PRINT 1\nPRINT 1 / z%\nRETURN")
+    assert scriptlift.run(source, target=target).died == "program.bas:5: error 32: division by zero"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_damaged_file_never_breaks_the_compiler(bench, seed):
+    chance = random.Random(seed)
+    words = chance.choice(sorted(ROOT.glob("examples/*/*.bas"))).read_text("utf-8").split(" ")
+    for _ in range(6):
+        words[chance.randrange(len(words))] = chance.choice([*words, "", "\n"])
+    report = scriptlift.check(bench.write(" ".join(words)), keep_going=True)
+    assert report.ok, report.text()

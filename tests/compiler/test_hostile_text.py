@@ -1,0 +1,90 @@
+"""Names, strings and comments that mean something to Python stay what the author meant."""
+
+import ast
+import keyword
+
+import pytest
+
+import scriptlift
+from tests.bench import lint
+
+AWKWARD = [
+    *("class", "self", "ewon", "tags", "init_section", "evaluator", "None", "lambda", "match"),
+    *("int", "float", "str", "range", "i32", "f32", "at_least_once", "math", "Ref", "l", "O"),
+    *("__init__", "_", "höhe", "水位", "MyName", "my_name", "result", "holds"),
+]
+USABLE = [it for it in AWKWARD if it.upper() != "INT"]
+
+
+def test_awkward_names_as_globals_locals_labels_and_functions(bench, tmp_path):
+    names = [name + suffix for name in AWKWARD for suffix in ("%", "$")]
+    names = [it for it in names if it != "str$"] + USABLE
+    setting = [f"{it} = STR$ {n}" if "$" in it else f"{it} = {n}" for n, it in enumerate(names)]
+    showing = [f"PRINT {it}" for it in names]
+    loop = ["FOR k% = 1 TO N@", "PRINT k% * N@ * PI", "NEXT k%"]
+    kinds = {
+        "as_locals": [
+            "GOSUB s",
+            "END",
+            "s:",
+            *(it + (" + a$" if "STR$" in it else " + a%") for it in setting),
+            *showing,
+            *loop,
+            "RETURN",
+        ],
+        "as_constants": [*setting, *showing, *loop],
+        "as_attributes": [*setting, "GOSUB s", "END", "s:", *showing, *setting, *loop, "RETURN"],
+        "as_labels": [*(f"GOSUB {it}" for it in USABLE), "END"]
+        + [f"{it}: PRINT {n} : RETURN" for n, it in enumerate(USABLE)],
+        "as_functions": [
+            f"@{it}({n})\nFUNCTION {it}($self)\nPRINT $self\nENDFN" for n, it in enumerate(USABLE)
+        ],
+    }
+    for kind, lines in kinds.items():
+        count = len(USABLE) if kind in ("as_labels", "as_functions") else len(names)
+        assert bench.printed("\n".join(lines))[:count] == list(map(str, range(count))), kind
+        scriptlift.convert(tmp_path / "program.bas", tmp_path / f"{kind}.py")
+    assert lint(tmp_path) == ""
+
+
+def test_three_variables_of_one_name_stay_three(bench):
+    code = bench.python(
+        'x% = 1 : x$ = "a" : x = 2.5\nONTIMER 1, "x = x + x% : x$ = x$ + x$ : x% = 2"'
+    )
+    assert all(f"self.{name}:" in code for name in ("x", "x_int", "x_text"))
+
+
+@pytest.mark.parametrize(
+    "text", ["{x}", "\\", "\\n", "a'b", "#", "%s", '"', '"""', "é€", "\t\x1b", "\u202e", "\x85"]
+)
+def test_a_string_stays_text(bench, text):
+    quoted = f"'{text}'" if '"' in text else f'"{text}"'
+    found = f"STR$(INSTR 1, ('x' + {quoted}), {quoted})"
+    source = f"n% = N@ : PRINT {quoted} + STR$ n% + {found} + {quoted};"
+    assert bench.run(source).output == f"{text}02{text}"
+
+
+def test_comments_give_no_orders_to_tools(bench, tmp_path):
+    remarks = [
+        "type: pump",
+        "noqa",
+        "fmt: off",
+        "!important",
+        "a # type: ignore",
+        "ruff: noqa",
+        "\x0cprint(1)",
+    ]
+    source = "\n".join(f"// {it}\nPRINT 1 //{it}" for it in remarks) + "\n//\n//###\n"
+    code = scriptlift.convert(bench.write(source), tmp_path / "remarks.py").code
+    assert all(code.count(it.lstrip("\x0c").split("#")[-1].strip()) >= 2 for it in remarks)
+    assert lint(tmp_path) == ""
+
+
+@pytest.mark.parametrize("stem", ["2024 pumps", "class", "none", "ewon", 'a"""b\\', "é", "-"])
+def test_any_file_name_gives_a_valid_class(bench, stem):
+    source = bench.write("PRINT 1", f"{stem}.bas")
+    (made,) = (
+        it for it in ast.parse(scriptlift.convert(source).code).body if isinstance(it, ast.ClassDef)
+    )
+    assert not keyword.iskeyword(made.name)
+    assert scriptlift.run(source).output == "1\n"
