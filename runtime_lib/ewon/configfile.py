@@ -153,7 +153,7 @@ def _table(path: Path, lines: Lines, key: str) -> Iterator[tuple[int, Fields]]:
     """The rows after the first line that names the key column, whichever separator it uses."""
     for start, (_, line) in enumerate(lines[:5]):
         for separator in ";\t,":
-            header = [name.strip() for name in _cells(path, 0, line, separator)]
+            header = [re.sub(r"[\s_]", "", name) for name in _cells(path, 0, line, separator)]
             if key.lower() in map(str.lower, header):
                 for number, row in lines[start + 1 :]:
                     cells = _cells(path, number, row, separator)
@@ -171,6 +171,6 @@ def _cells(path: Path, number: int, line: str, separator: str) -> list[str]:
     # The device escapes a quote with a backslash, and a spreadsheet by doubling it.
     line = re.sub(r'\\(\\|"(?!' + separator + "|$))", lambda it: it[1].replace('"', '""'), line)
     try:
-        return next(csv.reader([line], delimiter=separator))
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"{path}:{number}", str(error)) from None

@@ -178,6 +178,18 @@ def test_sub_parameters_users_com_and_inf(bench):
     ]  # fmt: skip
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"Name"; "Tag Value"\n"Level"; 2,5',
+        "name,tag_value\nLevel,2.5",
+        "Name\tTagValue\nLevel\t2.5",
+    ],
+)
+def test_a_tag_list_that_has_been_through_a_spreadsheet(bench, text):
+    assert bench.printed("PRINT Level@", config=bench.write(text, "tags.csv")) == ["2.5"]
+
+
 def test_a_broken_tag_list_is_named_with_its_line(bench):
     bench.write('"Id";"Name";"Type"\n1;"A";1\n2;"B";soon\n', "var_lst.csv")
     (error,) = scriptlift.check(bench.write("PRINT 1")).diagnostics
