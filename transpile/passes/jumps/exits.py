@@ -107,6 +107,7 @@ class _Remover:
     def _then(self, statement: Stmt, rest: Body) -> Body:
         """Rewrite a statement that holds a jump, given the finished code after it."""
         if isinstance(statement, Goto):
+            assert not code(rest), "code follows a jump"
             return rest
         if not code(rest) and not isinstance(statement, Loop):
             return (map_bodies(statement, self.at_end), *rest)

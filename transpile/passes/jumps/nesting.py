@@ -13,7 +13,7 @@ from dataclasses import replace
 from transpile.ir.nodes import Body, Goto, Label, Literal, Loop, Stmt, Variable, While
 from transpile.ir.program import Declaration
 from transpile.ir.types import BOOL, TEXT
-from transpile.ir.walk import map_bodies, statements
+from transpile.ir.walk import falls_through, is_trivia, map_bodies, statements
 from transpile.passes.graphs import dominators, postorder, predecessors, reachable
 from transpile.passes.jumps.blocks import (
     Blocks,
@@ -112,7 +112,9 @@ class _Nesting:
         def followed(body: Body, followers: Iterable[str]) -> Body:
             for follower in followers:
                 rest = done.pop(follower)
-                body = remove_jumps(body, follower, rest, self._owner.new_flag) + rest
+                body = remove_jumps(body, follower, rest, self._owner.new_flag)
+                # If every jump has taken a copy, only the comments are left to place.
+                body += rest if falls_through(body) else tuple(filter(is_trivia, rest))
             return body
 
         def placed(jump: Goto) -> Body:
