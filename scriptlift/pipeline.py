@@ -15,7 +15,7 @@ from transpile.ir.program import Program
 from transpile.passes import pace_waits, run_passes
 from transpile.registry import DIALECTS, detect
 
-_STACK = 12_000
+_STACK = 60_000
 
 
 @dataclass(frozen=True)

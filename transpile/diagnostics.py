@@ -107,6 +107,16 @@ class Code(Enum):
         "The statement is known to misbehave on the device.",
         "Check that the program does what its author meant.",
     )
+    BITWISE_NOT = (
+        "W210",
+        "NOT flips every bit, so NOT of any value but -1 is true.",
+        "Compare with 0, if a logical NOT was meant.",
+    )
+    NOT_CONVERTED = (
+        "W211",
+        "The device's configuration has an active rule or service that is not converted.",
+        "Rebuild it in Python if the plant depends on it.",
+    )
 
     def __init__(self, id_: str, meaning: str, advice: str) -> None:
         self.id, self.meaning, self.advice = id_, meaning, advice

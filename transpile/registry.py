@@ -2,9 +2,9 @@
 
 from pathlib import PurePath
 
-from transpile.dialects import Dialect, ewon
+from transpile.dialects import Dialect, dxm, ewon
 
-DIALECTS = {dialect.name: dialect for dialect in (ewon.DIALECT,)}
+DIALECTS = {dialect.name: dialect for dialect in (ewon.DIALECT, dxm.DIALECT)}
 
 
 def by_extension(name: str) -> list[Dialect]:

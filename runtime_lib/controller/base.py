@@ -25,6 +25,9 @@ FilePath = str | PathLike[str]
 class Controller(ABC):
     """Runs one program. `folder` holds the device's files; `config` names its configuration."""
 
+    errors_are_final = False
+    """Whether an error that nothing handles ends the program, whatever else is going on."""
+
     def __init__(
         self,
         *,

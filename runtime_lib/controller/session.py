@@ -112,6 +112,7 @@ def _run(
                 while kernel.clock.now() < end:
                     step = SECOND if duration is None else end
                     scheduler.run_until(min(kernel.clock.now() + step, end))
+                result.died = controller.died if controller.errors_are_final else None
         except (InputError, BrokenPipeError):
             raise
         except Exception as error:  # noqa: BLE001 - an edited module may raise anything

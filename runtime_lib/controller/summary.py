@@ -19,6 +19,8 @@ class RunResult:
     trace: list[Record] = field(default_factory=list)
     points: dict[str, Value] = field(default_factory=dict)
     """The last value of each point that was set or written."""
+    names: dict[str, str] = field(default_factory=dict)
+    """What the device's configuration calls some of them."""
     changed: list[str] = field(default_factory=list)
     """The points whose value changed."""
     messages: Counter[str] = field(default_factory=Counter)
@@ -37,7 +39,7 @@ class RunResult:
         return not self.failures and self.died is None
 
     def summary(self) -> str:
-        shown = [f"{name} = {shortest(self.points[name])!r}" for name in self.changed]
+        shown = [f"{self._title(name)} = {shortest(self.points[name])!r}" for name in self.changed]
         if len(shown) > _POINTS_SHOWN:
             shown[_POINTS_SHOWN:] = [f"and {len(shown) - _POINTS_SHOWN} more"]
         sent = [f"{count} {kind}" for kind, count in self.messages.items()]
@@ -56,6 +58,9 @@ class RunResult:
             lines.append(f"The program died: {self.died}")
         return "\n".join(lines)
 
+    def _title(self, point: str) -> str:
+        return f"{self.names[point]} ({point})" if point in self.names else point
+
 
 class Tally:
     """A trace listener that fills a result."""
@@ -67,6 +72,8 @@ class Tally:
         result, kind = self._result, record["kind"]
         if kind in ("write", "input"):
             result.points[record["point"]] = record["value"]
+            if "name" in record:
+                result.names[record["point"]] = record["name"]
         elif kind == "error":
             result.errors += 1
         elif kind in _MESSAGE_KINDS and record.get("delivered", True):

@@ -25,6 +25,7 @@ class Mail(Message):
     cc: str
     subject: str
     body: str
+    files: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from runtime_lib.kernel.scheduler import Action
 LATENCY = 0.1
 """Seconds that a peer takes unless the scenario says otherwise."""
 
-LOCAL_KINDS = ("com", "bus")
+LOCAL_KINDS = ("com", "bus", "modbus")
 REMOTE_KINDS = ("tcp", "udp", "mail", "sms", "trap", "ftp", "sftp", "http", "mqtt", "service")
 UPLINKS = ("wan", "ppp", "vpn")
 

@@ -31,6 +31,9 @@ class Streams(Protocol):
     def open(self, link: str, settings: str) -> Stream:
         """A TCP stream is connected after its `connect`; the others at once."""
 
+    def attach(self, link: str) -> Stream:
+        """A port that the controller itself keeps open, and connects again after a loss."""
+
 
 class EmulatedStream:
     def __init__(self, link: str, peers: Peers) -> None:
@@ -87,6 +90,7 @@ class EmulatedStreams:
     def __init__(self, peers: Peers) -> None:
         self._peers = peers
         self._streams: list[EmulatedStream] = []
+        self._attached: list[EmulatedStream] = []
         peers.watchers.append(self._drop_connections)
 
     def open(self, link: str, settings: str) -> Stream:
@@ -95,12 +99,21 @@ class EmulatedStreams:
         self._streams.append(EmulatedStream(link, self._peers))
         return self._streams[-1]
 
+    def attach(self, link: str) -> Stream:
+        self._attached.append(EmulatedStream(link, self._peers))
+        self._attached[-1].connected = True
+        return self._attached[-1]
+
     def receive_step(self, entry: Field) -> Action:
         given = entry.table(["link", "data", "hex"], required=["link"])
         link, data = link_name(given["link"]), payload(given)
 
         def receive() -> None:
-            listening = [it for it in self._streams if it.connected and covers(link, it.link)]
+            listening = [
+                it
+                for it in (*self._streams, *self._attached)
+                if it.connected and covers(link, it.link)
+            ]
             if not listening:
                 self._peers.kernel.warn(f"{entry.place}: {link} is not open, so the data is lost")
             for stream in listening:

@@ -22,6 +22,8 @@ class PointError(Exception):
 class Point:
     def __init__(self, name: str, value: Value, clock: Clock, trace: Trace) -> None:
         self.name = name
+        self.label = ""
+        """What the device's configuration calls it, if that is not its name."""
         self.value = value
         self.quality = Quality.GOOD
         self.watchers: list[Callable[[], object]] = []
@@ -46,7 +48,8 @@ class Point:
         old, self.value = self.value, value
         self.quality = Quality.GOOD
         self._updated = self._clock.now()
-        self._trace.record(kind, point=self.name, value=value)
+        named = {"name": self.label} if self.label else {}
+        self._trace.record(kind, point=self.name, value=value, **named)
         if old != value and repr(old) != repr(value):  # NaN after NaN is no change
             for watcher in self.watchers:
                 watcher()

@@ -15,9 +15,6 @@ from targets.interpreter.text import LowerText, TextRunner
 from transpile.ir import nodes as ir
 from transpile.ir.program import Program, Routine
 
-# About as deep as a converted program can call under Python's usual limit.
-_DEEPEST = 950
-
 
 def interpreted(program: Program, folder: Path | None, lower_text: LowerText | None) -> Runnable:
     hosting = _Hosting(program)
@@ -80,7 +77,7 @@ class _Hosting:
 
     @contextmanager
     def _deeper(self) -> Iterator[None]:
-        if self._position.depth >= _DEEPEST:
+        if self._position.depth >= self._program.device.deepest_call:
             raise RecursionError
         self._position.depth += 1
         try:

@@ -16,7 +16,8 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
     "%": operator.mod, "&": operator.and_, "|": operator.or_, "^": operator.xor,
     ">>": operator.rshift, "==": operator.eq, "!=": operator.ne, "<": operator.lt,
-    "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+    "<=": operator.le, ">": operator.gt, ">=": operator.ge, "//": operator.floordiv,
+    "is": operator.is_, "is not": operator.is_not,
 }  # fmt: skip
 _UNARY: dict[str, Callable[[Any], Any]] = {
     "-": operator.neg,
@@ -80,6 +81,10 @@ class Machine:
                     return statement
                 case ir.Goto(label):
                     at = code.labels[label]
+                case ir.Try(trap):
+                    with self.value(trap, frame):
+                        self.run(code.tried[id(statement)], 0, frame)
+                    at += 1
                 case ir.If() | ir.Match() | ir.For() | NextPass() | Skip():
                     target = self._branch(step, frame)
                     at = at + 1 if target is None else step.targets[target]
@@ -110,6 +115,8 @@ class Machine:
                     self._resuming(self.value, bound, frame, fallback)
                     for bound, fallback in ((loop.first, 0), (loop.last, 0), (loop.step, 1))
                 ]
+                if loop.may_skip and (first > last if stride > 0 else first < last):
+                    return 0
                 self._cell(loop.counter, frame).value = first
                 frame.bounds[id(loop)] = last, stride
                 return None
@@ -131,7 +138,7 @@ class Machine:
                 self._cell(variable, frame).value = result
             case ir.Assign(ir.Element(array, indices), value):
                 result = self.value(value, frame)
-                self.value(array, frame)[tuple(self._values(indices, frame))] = result
+                self.value(array, frame)[self._index(indices, frame)] = result
             case ir.Do(call):
                 self.value(call, frame)
             case ir.Gosub(label):
@@ -162,7 +169,14 @@ class Machine:
             case ir.Unary(_, op, operand):
                 return _UNARY[op](self.value(operand, frame))
             case ir.Element(array, indices):
-                return self.value(array, frame)[tuple(self._values(indices, frame))]
+                return self.value(array, frame)[self._index(indices, frame)]
+            case ir.Choice(_, test, yes, no):
+                return self.value(yes if self.value(test, frame) else no, frame)
+            case ir.Bind(_, variable, value):
+                result = self._cell(variable, frame).value = self.value(value, frame)
+                return result
+            case ir.Slice(text, start, stop):
+                return self.value(text, frame)[start:stop]
             case ir.Concat(parts):
                 return "".join(self._values(parts, frame))
             case ir.Formatted(value, spec):
@@ -173,7 +187,7 @@ class Machine:
                 return self._cell(variable, frame)
             case ir.Reference(ir.Element(array, indices)):
                 return self.value(array, frame).ref(*self._values(indices, frame))
-            case ir.Reference(value):
+            case ir.Boxed(_, value):
                 return Ref(self.value(value, frame))
             case ir.Entry(label):
                 return getattr(self._host, self._bindings.starts[label])
@@ -181,6 +195,9 @@ class Machine:
 
     def _values(self, expressions: tuple[Expr, ...], frame: Frame) -> list[Any]:
         return [self.value(it, frame) for it in expressions]
+
+    def _index(self, indices: tuple[Expr, ...], frame: Frame) -> Any:
+        return tuple(self._values(indices, frame)) if indices[1:] else self.value(indices[0], frame)
 
     def _cell(self, variable: Variable, frame: Frame) -> Ref[Any]:
         if variable in frame.cells:
@@ -208,6 +225,8 @@ class Machine:
                 return builtin.function()
             case Form.OWN_METHOD:
                 return getattr(values[0], builtin.runtime)(*values[1:], *builtin.fixed)
+            case Form.OWN_ATTRIBUTE:
+                return getattr(values[0], builtin.runtime)
             case Form.SET_ATTRIBUTE:
                 return setattr(self._device, builtin.runtime, values[0])
             case Form.FUNCTION:

@@ -9,7 +9,7 @@ from transpile.ir import nodes as ir
 class Step:
     statement: ir.Stmt
     targets: list[int] = field(default_factory=list)
-    """Where each of the statement's bodies begins. For the end of a FOR, where its body does."""
+    """Where each of the statement's bodies begins. A FOR has its end here, and its end its body."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Steps:
     def __init__(self, body: ir.Body) -> None:
         self.steps: list[Step] = []
         self.labels: dict[str, int] = {}
+        self.tried: dict[int, Steps] = {}
+        """The body of each Try, by its id."""
         self._add(body)
 
     def _add(self, body: ir.Body) -> None:
@@ -35,11 +37,15 @@ class Steps:
                     pass
                 case ir.Label(name):
                     self.labels[name] = len(self.steps)
-                case ir.For():
+                case ir.Try(_, tried):
                     self.steps.append(Step(statement))
+                    self.tried[id(statement)] = Steps(tried)
+                case ir.For():
+                    self.steps.append(head := Step(statement))
                     top = len(self.steps)
                     self._add(statement.body)
                     self.steps.append(Step(NextPass(statement, span=statement.span), [top]))
+                    head.targets.append(len(self.steps))
                 case _:
                     self._choice(statement)
 

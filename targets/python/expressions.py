@@ -1,6 +1,6 @@
 """Expressions. libcst adds no brackets, so each result carries how tightly it binds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import IntEnum, auto
 
 import libcst as cst
@@ -9,7 +9,7 @@ from targets.python.imports import Imports
 from targets.python.strings import Piece, fits_in_braces, joined
 from targets.python.text import string
 from transpile.ir import nodes as ir
-from transpile.ir.builtins import Builtin, Constant, Form
+from transpile.ir.builtins import TRUTH, Builtin, Constant, Form
 from transpile.ir.nodes import Expr, Variable
 from transpile.ir.program import Program
 from transpile.ir.walk import passed_by_reference
@@ -18,6 +18,7 @@ Node = cst.BaseExpression
 
 
 class Binding(IntEnum):
+    ANYTHING = auto()
     OR = auto()
     AND = auto()
     NOT = auto()
@@ -34,6 +35,7 @@ ARITHMETIC: dict[str, tuple[cst.BaseBinaryOp, cst.BaseAugOp, Binding]] = {
     "-": (cst.Subtract(), cst.SubtractAssign(), Binding.SUM),
     "*": (cst.Multiply(), cst.MultiplyAssign(), Binding.PRODUCT),
     "/": (cst.Divide(), cst.DivideAssign(), Binding.PRODUCT),
+    "//": (cst.FloorDivide(), cst.FloorDivideAssign(), Binding.PRODUCT),
     "%": (cst.Modulo(), cst.ModuloAssign(), Binding.PRODUCT),
     "&": (cst.BitAnd(), cst.BitAndAssign(), Binding.BITS),
     "|": (cst.BitOr(), cst.BitOrAssign(), Binding.BITS),
@@ -47,6 +49,8 @@ _COMPARISONS: dict[str, cst.BaseCompOp] = {
     "<=": cst.LessThanEqual(),
     ">": cst.GreaterThan(),
     ">=": cst.GreaterThanEqual(),
+    "is": cst.Is(),
+    "is not": cst.IsNot(),
 }
 _TIGHT = cst.AssignEqual(cst.SimpleWhitespace(""), cst.SimpleWhitespace(""))
 
@@ -77,6 +81,12 @@ def constant(value: Constant, radix: int = 10, quote: str = '"') -> Node:
     return cst.Integer(f"0x{value:X}" if radix == 16 else str(value))
 
 
+def _bracketed(node: Node, binding: Binding, at_least: Binding) -> Node:
+    if binding < at_least:
+        return node.with_changes(lpar=[cst.LeftParen()], rpar=[cst.RightParen()])
+    return node
+
+
 class Expressions:
     def __init__(self, program: Program, imports: Imports) -> None:
         assert program.names is not None
@@ -89,11 +99,17 @@ class Expressions:
         self._boxed = passed_by_reference(program.bodies)
         self._quote = '"'
 
-    def emit(self, expression: Expr, at_least: Binding = Binding.OR) -> Node:
-        node, binding = self._bound(expression)
-        if binding < at_least:
-            return node.with_changes(lpar=[cst.LeftParen()], rpar=[cst.RightParen()])
-        return node
+    def emit(self, expression: Expr, at_least: Binding = Binding.ANYTHING) -> Node:
+        return _bracketed(*self._bound(expression), at_least)
+
+    def condition(self, test: Expr, at_least: Binding = Binding.ANYTHING) -> Node:
+        """Where Python itself asks for the truth of a value, `bool` is left out."""
+        match test:
+            case ir.Call(builtin, [value]) if builtin is TRUTH:
+                return self.emit(value, at_least)
+            case ir.Binary(_, "and" | "or"):
+                return _bracketed(*self._logical(test, self.condition), at_least)
+        return self.emit(test, at_least)
 
     def is_boxed(self, variable: Variable) -> bool:
         return variable.by_reference or variable in self._boxed
@@ -118,12 +134,17 @@ class Expressions:
                 node = constant(value, radix, self._quote)
                 return node, Binding.SIGN if isinstance(node, cst.UnaryOperation) else Binding.ATOM
             case ir.Unary(_, "not", operand):
-                return cst.UnaryOperation(cst.Not(), self.emit(operand, Binding.BITS)), Binding.NOT
+                return cst.UnaryOperation(
+                    cst.Not(), self.condition(operand, Binding.BITS)
+                ), Binding.NOT
             case ir.Unary(_, op, operand):
                 sign = cst.Minus() if op == "-" else cst.BitInvert()
                 return cst.UnaryOperation(sign, self.emit(operand, Binding.ATOM)), Binding.SIGN
             case ir.Binary(_, "and" | "or"):
-                return self._logical(expression)
+                return self._logical(expression, self.emit)
+            case ir.Choice(_, test, yes, no):
+                arms = self.emit(yes, Binding.OR), self.emit(no, Binding.OR)
+                return cst.IfExp(self.condition(test, Binding.OR), *arms), Binding.ANYTHING
             case ir.Binary(_, op) if op in _COMPARISONS:
                 return self._comparison([expression]), Binding.COMPARISON
             case ir.Binary(_, op, left, right):
@@ -147,6 +168,9 @@ class Expressions:
                 return (
                     cst.Attribute(holder, cst.Name("value")) if self.is_boxed(variable) else holder
                 )
+            case ir.Bind(_, variable, value):
+                brackets = [cst.LeftParen()], [cst.RightParen()]
+                return cst.NamedExpr(self.holder(variable), self.emit(value, Binding.OR), *brackets)
             case ir.Element(array, indices):
                 return indexed(self.emit(array), *map(self.emit, indices))
             case ir.Formatted(value, ""):
@@ -168,7 +192,7 @@ class Expressions:
             case ir.Reference(ir.Element(array, indices)):
                 ref = cst.Attribute(self.emit(array), cst.Name("ref"))
                 return called(ref, *map(self.emit, indices))
-            case ir.Reference(value):
+            case ir.Boxed(_, value):
                 return called(self.imports.name("runtime_lib", "Ref"), self.emit(value))
             case ir.Entry(label):
                 return self.method(label)
@@ -185,9 +209,15 @@ class Expressions:
         outer, self._quote = self._quote, "'"
         inside = self.emit(value)
         self._quote = outer
-        return Piece(alone=self.emit(value), inside=inside, spec=spec)
+        return Piece(
+            alone=self.emit(value, Binding.PRODUCT if spec is None else Binding.OR),
+            inside=inside,
+            spec=spec,
+        )
 
-    def _logical(self, operation: ir.Binary) -> tuple[Node, Binding]:
+    def _logical(
+        self, operation: ir.Binary, emit: Callable[[Expr, Binding], Node]
+    ) -> tuple[Node, Binding]:
         terms: list[Expr] = []
         pending: list[Expr] = [operation]
         while pending:
@@ -202,7 +232,7 @@ class Expressions:
                 groups[-1].append(term)
             else:
                 groups.append([term])
-        nodes = [self._comparison(it) if it[1:] else self.emit(it[0], Binding.NOT) for it in groups]
+        nodes = [self._comparison(it) if it[1:] else emit(it[0], Binding.NOT) for it in groups]
         result = nodes[0]
         for node in nodes[1:]:
             result = cst.BooleanOperation(
@@ -224,7 +254,11 @@ class Expressions:
         builtin, arguments = call.builtin, call.arguments
         match builtin.form:
             case Form.CONSTANT:
-                return cst.Attribute(self.imports.module(builtin.module), cst.Name(builtin.runtime))
+                return self.imports.constant(builtin.module, builtin.runtime)
+            case Form.OWN_ATTRIBUTE:
+                return cst.Attribute(
+                    self.emit(arguments[0], Binding.ATOM), cst.Name(builtin.runtime)
+                )
             case Form.ATTRIBUTE:
                 return self.on_device(builtin)
             case Form.ITEM:

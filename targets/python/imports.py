@@ -5,15 +5,23 @@ from collections import defaultdict
 
 import libcst as cst
 
-from transpile.ir.types import BOOL, INT, REAL, TEXT, VOID, Array, Type
+from transpile.ir.types import ANY, BOOL, INT, NUMBER, REAL, TEXT, VOID, Array, Type
 
-_ANNOTATIONS: dict[Type, str] = {VOID: "None", BOOL: "bool", INT: "int", REAL: "float", TEXT: "str"}
+_ANNOTATIONS: dict[Type, str] = {
+    VOID: "None",
+    BOOL: "bool",
+    INT: "int",
+    REAL: "float",
+    NUMBER: "float",
+    TEXT: "str",
+}
 # A longer import gets one name a line, which ruff accepts whatever its line length.
 _USUAL_WIDTH = 88
 
 
 class Imports:
-    def __init__(self) -> None:
+    def __init__(self, runtime: str) -> None:
+        self._runtime = runtime
         self._names: dict[str, set[str]] = defaultdict(set)
         self._modules: set[str] = set()
 
@@ -22,25 +30,28 @@ class Imports:
             self._names[module].add(name)
         return cst.Name(name)
 
-    def module(self, module: str) -> cst.Name:
-        assert module in sys.stdlib_module_names
+    def constant(self, module: str, name: str) -> cst.BaseExpression:
+        if module not in sys.stdlib_module_names:
+            return self.name(module, name)
         self._modules.add(module)
-        return cst.Name(module)
+        return cst.Attribute(cst.Name(module), cst.Name(name))
 
     def annotation(self, type_: Type, *, boxed: bool = False) -> cst.Annotation:
         if isinstance(type_, Array):
             return cst.Annotation(self.name(type_.module, type_.name))
-        plain = cst.Name(_ANNOTATIONS[type_])
+        plain = self.name(self._runtime, "Value") if type_ is ANY else cst.Name(_ANNOTATIONS[type_])
         box = [cst.SubscriptElement(cst.Index(plain))]
         return cst.Annotation(
             cst.Subscript(self.name("runtime_lib", "Ref"), box) if boxed else plain
         )
 
     def statements(self) -> list[cst.SimpleStatementLine]:
-        """In isort's order: the standard library first, and classes before functions."""
+        """In isort's order: the standard library first, then constants, classes and functions."""
         lines = [f"import {module}" for module in sorted(self._modules)]
         for module, names in sorted(self._names.items()):
-            ordered = sorted(names, key=lambda name: (name.islower(), name.lower()))
+            ordered = sorted(
+                names, key=lambda name: (name.islower(), not name.isupper(), name.lower())
+            )
             gap = "\n" if len(lines) == len(self._modules) else ""
             line = f"from {module} import {', '.join(ordered)}"
             if len(line) > _USUAL_WIDTH:

@@ -9,7 +9,10 @@ from targets.python.expressions import Expressions, called, constant, dotted
 from targets.python.imports import Imports
 from targets.python.statements import LINE_LENGTH, Statements, beside, spacing, without_last_blank
 from targets.python.text import escaped
+from transpile.ir.nodes import Assign, Stmt, Variable
 from transpile.ir.program import Declaration, Program, Routine
+from transpile.ir.types import ANY, NUMBER
+from transpile.ir.walk import assigned, looks_dynamic, statements
 
 
 class TooDeep(Exception):
@@ -76,7 +79,11 @@ def _assign(target: cst.Name | cst.Attribute, value: cst.BaseExpression) -> cst.
 class _Builder:
     def __init__(self, program: Program) -> None:
         assert program.names is not None
-        self._program, self._names, self._imports = program, program.names, Imports()
+        self._program, self._names, self._imports = (
+            program,
+            program.names,
+            Imports(program.device.module),
+        )
         self._expressions = Expressions(program, self._imports)
         self.statements = Statements(self._expressions, program.device)
         self.class_name = program.names.class_name
@@ -173,11 +180,7 @@ class _Builder:
             cst.Param(cst.Name(names[it]), annotation(it.type, boxed=it.by_reference))
             for it in routine.parameters
         ]
-        opening = [
-            _line(_assign(expressions.holder(it.variable), self._first_value(it)))
-            for it in routine.locals
-            if it.initial
-        ]
+        opening = self._opening(routine)
         above = without_last_blank(spacing(routine.preface, at_start=True))
         return cst.FunctionDef(
             cst.Name(self._names.members[routine.name]),
@@ -186,6 +189,33 @@ class _Builder:
             returns=annotation(routine.result),
             leading_lines=[cst.EmptyLine(indent=False), *above],
         )
+
+    def _opening(self, routine: Routine) -> list[cst.SimpleStatementLine]:
+        """The locals' first values. A type is stated where the first value would not tell it."""
+        expressions = self._expressions
+        first: dict[Variable | None, Stmt] = {}
+        for statement in statements(routine.body):
+            first.setdefault(assigned(statement), statement)
+        lines: list[cst.BaseSmallStatement] = []
+        self.statements.annotated = set()
+        for local in routine.locals:
+            variable, setting = local.variable, first.get(local.variable)
+            value = local.initial or (setting.value if isinstance(setting, Assign) else None)
+            is_unclear = variable.type in (NUMBER, ANY) or bool(value and looks_dynamic(value))
+            holder, boxed = expressions.holder(variable), expressions.is_boxed(variable)
+            if local.initial and is_unclear:
+                kind = self._imports.annotation(variable.type, boxed=boxed)
+                lines.append(cst.AnnAssign(holder, kind, self._first_value(local)))
+            elif local.initial:
+                lines.append(_assign(holder, self._first_value(local)))
+            elif is_unclear and value:
+                self.statements.annotated.add(variable)
+            elif is_unclear and any(
+                isinstance(it, Assign) and assigned(it) is variable
+                for it in statements(routine.body)
+            ):
+                lines.append(cst.AnnAssign(holder, self._imports.annotation(variable.type)))
+        return list(map(_line, lines))
 
     def _evaluator(self) -> list[cst.SimpleStatementLine]:
         if self._program.exposures is None:

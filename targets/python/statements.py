@@ -47,6 +47,8 @@ class Statements:
     def __init__(self, expressions: Expressions, device: Device) -> None:
         self.lines: list[int] = []
         """The source line of each Python statement made, in order."""
+        self.annotated: set[ir.Variable] = set()
+        """The locals whose next assignment states their type."""
         self._expressions, self._device = expressions, device
         self._emit, self._imports = expressions.emit, expressions.imports
 
@@ -133,7 +135,9 @@ class Statements:
                 return cst.Assign([cst.AssignTarget(cst.Name("_"))], emit(value))
             case ir.Do(call):
                 return cst.Expr(emit(call))
-            case ir.If(value) | ir.Match(value) | ir.While(condition=value) | ir.Each(values=value):
+            case ir.If(value) | ir.While(condition=value):
+                return expressions.condition(value)
+            case ir.Match(value) | ir.Try(value) | ir.Each(values=value):
                 return emit(value)
             case ir.Guard():
                 return called(dotted(f"{expressions.device}.resumable"))
@@ -157,6 +161,11 @@ class Statements:
         place = self._emit(target)
         assert isinstance(place, cst.Name | cst.Attribute | cst.Subscript)
         match target, value:
+            case ir.Var(variable), _ if variable in self.annotated:
+                self.annotated.remove(variable)
+                return cst.AnnAssign(
+                    place, self._imports.annotation(variable.type), self._emit(value)
+                )
             case ir.Var(), ir.Binary(_, op, left, right) if left == target and op in ARITHMETIC:
                 return cst.AugAssign(place, ARITHMETIC[op][1], self._emit(right))
             case ir.Var(), ir.Concat([first, *rest]) if first == target:

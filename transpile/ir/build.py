@@ -29,7 +29,8 @@ from transpile.ir.program import Declaration
 from transpile.ir.types import BOOL, INT, REAL, TEXT, Type
 from transpile.ir.walk import expressions, labels_used, rewrite, statements
 
-_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+_EXACT_OPPOSITE = {"==": "!=", "!=": "==", "is": "is not", "is not": "is"}
+_OPPOSITE = _EXACT_OPPOSITE | {"<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
 def call(builtin: Builtin, *arguments: Expr) -> Call:
@@ -48,7 +49,7 @@ def negated(condition: Expr) -> Expr:
         case Unary(_, "not", operand):
             return operand
         # With NaN neither `a < b` nor `a >= b` holds, so reals keep their `not`.
-        case Binary(_, op, left, right) if op in ("==", "!=") or (
+        case Binary(_, op, left, right) if op in _EXACT_OPPOSITE or (
             op in _OPPOSITE and left.type in (INT, TEXT) and right.type in (INT, TEXT)
         ):
             return replace(condition, op=_OPPOSITE[op])
@@ -65,8 +66,8 @@ def own_effects(part: Expr) -> Effect:
         case Call(builtin):
             safe = Effect.FAILS in builtin.effects and _within_limits(part)
             return builtin.effects & ~Effect.FAILS if safe else builtin.effects
-        case Element():
-            return Effect.FAILS
+        case Element(_, _, reaching):
+            return reaching
         case Binary(_, "/" | "%", _, divisor):
             while isinstance(divisor, Call) and divisor.builtin is ROUND:
                 divisor = divisor.arguments[0]

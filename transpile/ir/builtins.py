@@ -24,6 +24,8 @@ class Effect(Flag):
     """Runs text, which may touch whatever the program exposes."""
     CLEARS = auto()
     """Forgets every global variable."""
+    WAITS = auto()
+    """Lets time pass."""
     SETS_RESUME = auto()
     """Turns resuming after errors on, unless its only argument is an even literal."""
 
@@ -38,7 +40,8 @@ class Form(Enum):
     ITEM = "device.f[a]"
     SET_ITEM = "device.f[a] = b"
     OWN_METHOD = "a.f(b)"
-    CONSTANT = "module.f"
+    OWN_ATTRIBUTE = "a.f"
+    CONSTANT = "f"
 
 
 class Role(Enum):
@@ -123,11 +126,12 @@ FIT_ANY = _function("runtime_lib", "fit", ANY, ANY)
 TRUNCATE = _function("runtime_lib", "to_int", INT, ANY)
 REMAINDER = _function("runtime_lib", "remainder", INT, INT, INT, effects=Effect.FAILS)
 COUNT = _function("builtins", "int", INT, BOOL)
+TRUTH = _function("builtins", "bool", BOOL, ANY)
 WIDEN = _function("builtins", "float", REAL, INT)
 LENGTH = _function("builtins", "len", INT, TEXT)
 CHR = _function("builtins", "chr", TEXT, INT)
-ABS = {type_: _function("builtins", "abs", type_, ANY) for type_ in (INT, REAL, NUMBER)}
+ABS = {type_: _function("builtins", "abs", type_, ANY) for type_ in (INT, REAL, NUMBER, ANY)}
 RANGE = _function("builtins", "range", ANY, INT, INT, INT)
-_ORDERED: tuple[Type, ...] = (INT, REAL, TEXT)
+_ORDERED: tuple[Type, ...] = (INT, REAL, NUMBER, TEXT, ANY)
 LEAST = {type_: _function("builtins", "min", type_, type_, type_) for type_ in _ORDERED}
 MOST = {type_: _function("builtins", "max", type_, type_, type_) for type_ in _ORDERED}

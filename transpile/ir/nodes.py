@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
-from transpile.ir.builtins import Builtin, Constant
+from transpile.ir.builtins import Builtin, Constant, Effect
 from transpile.ir.types import BOOL, HANDLER, INT, REAL, TEXT, Array, Type
 
 
@@ -73,22 +73,40 @@ class Literal(Expr):
 
 
 @dataclass(frozen=True)
-class Var(Expr):
-    variable: Variable
+class Dynamic(Expr):
+    """An expression that may be declared ANY, yet be known here to have a narrower type."""
+
+    _: KW_ONLY
+    known: Type | None = field(default=None, compare=False)
+
+    @property
+    def declared(self) -> Type:
+        raise NotImplementedError
 
     @property
     def type(self) -> Type:
+        return self.known or self.declared
+
+
+@dataclass(frozen=True)
+class Var(Dynamic):
+    variable: Variable
+
+    @property
+    def declared(self) -> Type:
         return self.variable.type
 
 
 @dataclass(frozen=True)
-class Element(Expr):
-    array: Var
+class Element(Dynamic):
+    array: Expr
     indices: tuple[Expr, ...]
+    effects: Effect = Effect.FAILS
+    """Of reaching the element."""
     OPERANDS = ("array", "indices")
 
     @property
-    def type(self) -> Type:
+    def declared(self) -> Type:
         assert isinstance(self.array.type, Array)
         return self.array.type.element
 
@@ -123,7 +141,26 @@ class Binary(Typed):
     OPERANDS = ("left", "right")
 
 
-COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "is", "is not")
+
+
+@dataclass(frozen=True)
+class Choice(Typed):
+    """`yes if test else no`."""
+
+    test: Expr
+    yes: Expr
+    no: Expr
+    OPERANDS = ("test", "yes", "no")
+
+
+@dataclass(frozen=True)
+class Bind(Typed):
+    """`(variable := value)`. The variable is not declared, and serves one expression."""
+
+    variable: Variable
+    value: Expr
+    OPERANDS = ("value",)
 
 
 @dataclass(frozen=True)
@@ -159,13 +196,13 @@ class Slice(TextExpr):
 
 
 @dataclass(frozen=True)
-class Call(Expr):
+class Call(Dynamic):
     builtin: Builtin
     arguments: tuple[Expr, ...] = ()
     OPERANDS = ("arguments",)
 
     @property
-    def type(self) -> Type:
+    def declared(self) -> Type:
         return self.builtin.result
 
 
@@ -180,14 +217,22 @@ class Invoke(Typed):
 
 @dataclass(frozen=True)
 class Reference(Expr):
-    """An argument for a by-reference parameter. All but a variable or element is copied."""
+    """An argument for a by-reference parameter: a variable or an element."""
 
-    target: Expr
+    target: Var | Element
     OPERANDS = ("target",)
 
     @property
     def type(self) -> Type:
         return self.target.type
+
+
+@dataclass(frozen=True)
+class Boxed(Typed):
+    """A copy of a value, as an argument for a by-reference parameter."""
+
+    value: Expr
+    OPERANDS = ("value",)
 
 
 @dataclass(frozen=True)
@@ -310,6 +355,8 @@ class For(Loop):
     step: Expr
     first_pass: Builtin | None = None
     """If the first pass is made even when `first` is past `last`: what gives such a range."""
+    may_skip: bool = False
+    """No pass is made, and the counter is not set, when `first` is past `last`."""
     keeps_exit_value: bool = True
     """False once it is known that nothing reads the counter after the last pass."""
     is_read_later: bool = True
@@ -331,6 +378,16 @@ class Guard(Stmt):
     """A statement that is skipped if it fails while the script resumes after errors."""
 
     body: Body
+    BODIES = ("body",)
+
+
+@dataclass(frozen=True)
+class Try(Stmt):
+    """Python's `with`, for a trap that may swallow an error. The body holds no jump."""
+
+    trap: Expr
+    body: Body
+    OPERANDS = ("trap",)
     BODIES = ("body",)
 
 

@@ -32,6 +32,10 @@ def show(expression: ir.Expr) -> str:
             return f"({op} {show(operand)})"
         case ir.Binary(_, op, left, right):
             return f"({show(left)} {op} {show(right)})"
+        case ir.Choice(_, test, yes, no):
+            return f"({show(yes)} if {show(test)} else {show(no)})"
+        case ir.Bind(_, variable, value):
+            return f"({variable.name} := {show(value)})"
         case ir.Concat(parts):
             return f"concat({_list(parts)})"
         case ir.Formatted(value, spec):
@@ -42,7 +46,7 @@ def show(expression: ir.Expr) -> str:
             return f"{builtin.runtime}({_list(arguments)})"
         case ir.Invoke(_, routine, arguments):
             return f"call {routine}({_list(arguments)})"
-        case ir.Reference(target):
+        case ir.Reference(target) | ir.Boxed(_, target):
             return f"ref {show(target)}"
         case ir.Entry(label):
             return f"entry {label}"
@@ -102,7 +106,7 @@ def _head(statement: ir.Stmt) -> str:
             return f"{show(target)} = {show(value)}"
         case ir.Do(call):
             return show(call)
-        case ir.If(subject) | ir.Match(subject) | ir.While(condition=subject):
+        case ir.If(subject) | ir.Match(subject) | ir.Try(subject) | ir.While(condition=subject):
             return f"{word} {show(subject)}:"
         case ir.For(counter=counter, first=first, last=last, step=step):
             return f"for {counter.name} = {show(first)} to {show(last)} step {show(step)}:"

@@ -23,6 +23,8 @@ class Device:
     pause: Builtin
     stray_return: Fail
     """What a GosubReturn does when no Gosub is pending."""
+    deepest_call: int = 950
+    """About as deep as a converted program can call."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,8 @@ class Scalar(Enum):
 
 @dataclass(frozen=True)
 class Array:
+    """Also any other object of the runtime that a variable holds; its element is then VOID."""
+
     element: Scalar
     module: str
     name: str
@@ -36,6 +38,8 @@ _WIDER = {NUMBER: (INT, REAL), ANY: (INT, REAL, NUMBER, TEXT), HANDLER: (TEXT,)}
 
 
 def accepts(wanted: Type, given: Type) -> bool:
+    if wanted is ANY and isinstance(given, Array):
+        return True
     return wanted == given or (isinstance(wanted, Scalar) and given in _WIDER.get(wanted, ()))
 
 

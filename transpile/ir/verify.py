@@ -5,8 +5,8 @@ from collections import Counter
 from transpile.ir import nodes as ir
 from transpile.ir.printer import show
 from transpile.ir.program import Program, Routine
-from transpile.ir.types import BOOL, INT, TEXT, VOID, Array, accepts
-from transpile.ir.walk import assigned, at_loop_level, expressions, labels_used, statements
+from transpile.ir.types import ANY, BOOL, INT, TEXT, VOID, Array, accepts
+from transpile.ir.walk import assigned, at_loop_level, bound, expressions, labels_used, statements
 
 _LOWERED_ONLY = (ir.Label, ir.Goto, ir.Gosub, ir.GosubReturn)
 
@@ -35,6 +35,14 @@ def _labels(body: ir.Body) -> set[str]:
     return set(names)
 
 
+def _fit(parameters: tuple[ir.Variable, ...], arguments: tuple[ir.Expr, ...]) -> bool:
+    return len(parameters) == len(arguments) and all(
+        wanted.by_reference == isinstance(given, ir.Reference | ir.Boxed)
+        and (wanted.type == given.type if wanted.by_reference else accepts(wanted.type, given.type))
+        for wanted, given in zip(parameters, arguments, strict=True)
+    )
+
+
 class _Checker:
     def __init__(
         self,
@@ -48,6 +56,7 @@ class _Checker:
         self._starts, self._structured = starts, structured
         self._labels = _labels(routine.body)
         self._variables = routine.own_variables | {it.variable for it in program.globals}
+        self._variables |= bound(routine.body)
         self._line = 0
 
     def check(self) -> None:
@@ -87,8 +96,10 @@ class _Checker:
             case ir.If(condition) | ir.While(condition=condition):
                 self._need(condition.type is BOOL, "a condition is not a truth value")
             case ir.For(counter=counter, first=first, last=last, step=step):
-                types = {counter.type, first.type, last.type, step.type}
-                self._need(types == {INT}, "a FOR is not over integers")
+                types = {first.type, last.type, step.type}
+                self._need(
+                    types == {INT} and accepts(counter.type, INT), "a FOR is not over integers"
+                )
             case ir.Return(value):
                 given = value.type if value else VOID
                 self._need(accepts(self._routine.result, given), "a return has the wrong type")
@@ -102,13 +113,16 @@ class _Checker:
             case ir.Var(variable) if variable not in self._variables:
                 return "is not declared"
             case ir.Element(array, indices):
-                if not isinstance(array.type, Array) or any(it.type is not INT for it in indices):
-                    return "is not an array with integer indices"
+                if not isinstance(array.type, Array) or not indices:
+                    return "is not an array with indices"
             case ir.Binary(result, "and" | "or", left, right):
                 if {result, left.type, right.type} != {BOOL}:
                     return "joins what are not truth values"
             case ir.Binary(result, op, left, right):
-                if (left.type is TEXT) != (right.type is TEXT):
+                if (left.type is TEXT) != (right.type is TEXT) and ANY not in (
+                    left.type,
+                    right.type,
+                ):
                     return "mixes text and numbers"
                 if op in ir.COMPARISONS and result is not BOOL:
                     return "does not give a truth value"
@@ -122,9 +136,6 @@ class _Checker:
                     return "has an argument of the wrong type"
             case ir.Invoke(_, name, arguments):
                 callee = self._routines.get(name)
-                given = [(it.type, isinstance(it, ir.Reference)) for it in arguments]
-                if callee is None or given != [
-                    (it.type, it.by_reference) for it in callee.parameters
-                ]:
+                if callee is None or not _fit(callee.parameters, arguments):
                     return "does not fit a routine"
         return None

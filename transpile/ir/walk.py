@@ -6,11 +6,16 @@ from typing import TypeVar
 
 from transpile.ir.nodes import (
     Assign,
+    Binary,
+    Bind,
     Blank,
     Body,
     Break,
+    Choice,
     Comment,
+    Concat,
     Continue,
+    Dynamic,
     Each,
     End,
     Entry,
@@ -27,14 +32,17 @@ from transpile.ir.nodes import (
     Node,
     Reference,
     Return,
+    Slice,
     Span,
     Stmt,
     Stop,
     Transfer,
+    Unary,
     Var,
     Variable,
     While,
 )
+from transpile.ir.types import ANY
 
 N = TypeVar("N", bound=Node)
 
@@ -166,6 +174,19 @@ def reads(statement: Stmt) -> Iterator[Variable]:
     for part in expressions(statement.value if whole else statement):  # type: ignore[attr-defined]
         if isinstance(part, Var):
             yield part.variable
+
+
+def bound(body: Body) -> set[Variable]:
+    return {part.variable for part in all_expressions(body) if isinstance(part, Bind)}
+
+
+def looks_dynamic(value: Expr) -> bool:
+    """Whether a Python type checker cannot see the type that an expression is known to have."""
+    if isinstance(value, Unary | Binary | Choice | Concat | Slice):
+        direct = (getattr(value, name) for name in value.OPERANDS)
+        operands = (it for part in direct for it in (part if isinstance(part, tuple) else (part,)))
+        return any(map(looks_dynamic, operands))
+    return (value.declared if isinstance(value, Dynamic) else value.type) is ANY
 
 
 def passed_by_reference(bodies: Iterable[Body]) -> set[Variable]:

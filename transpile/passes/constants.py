@@ -10,7 +10,7 @@ from transpile.ir import nodes as ir
 from transpile.ir.build import effects
 from transpile.ir.nodes import Body, Expr, Stmt, Variable
 from transpile.ir.program import Declaration, Program, Routine
-from transpile.ir.types import INT, REAL, TEXT, Type
+from transpile.ir.types import BOOL, INT, NUMBER, REAL, TEXT, Array, Type
 from transpile.ir.walk import assigned, expressions, reads, statements
 from transpile.passes.calls import Calls
 from transpile.passes.unset import Bits, set_before_any_failure, summarise
@@ -83,11 +83,15 @@ def _take_constants(
 
 def _is_fixed(value: Expr) -> bool:
     return (
-        value.type in _BLANKS
+        value.type in (*_BLANKS, NUMBER, BOOL)
         and not effects(value)
         and all(
             isinstance(part, ir.Literal | ir.Unary | ir.Binary)
-            or (isinstance(part, ir.Call) and part.builtin.module)
+            or (
+                isinstance(part, ir.Call)
+                and part.builtin.module
+                and not isinstance(part.type, Array)
+            )
             for part in expressions(value)
         )
     )

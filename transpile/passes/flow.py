@@ -57,7 +57,9 @@ class Flow(ABC, Generic[S]):
             case ir.If() | ir.Match():
                 return self.merge(*[self._run(arm, state) for arm in statement.bodies])
             case ir.Loop():
-                return self._loop(statement, state)
+                return self._loop(statement, before, state)
+            case ir.Try(_, body):
+                return self.merge(state, self._run(body, state))
             case ir.Break():
                 self._loops[-1].breaks.append(state)
             case ir.Continue():
@@ -68,7 +70,7 @@ class Flow(ABC, Generic[S]):
                 self.endings.append(state)
         return state if falls_through((statement,)) else None
 
-    def _loop(self, loop: ir.Loop, entry: S) -> S | None:
+    def _loop(self, loop: ir.Loop, outside: S, entry: S) -> S | None:
         top: S | None = entry
         while True:
             self._loops.append(_Exits())
@@ -84,8 +86,9 @@ class Flow(ABC, Generic[S]):
             done = None
         else:
             # Python cannot see that a pass is certain, so what follows always counts as reached.
-            is_certain = isinstance(loop, ir.For) and loop.first_pass and again is not None
-            done = again if is_certain else top
+            done = again if isinstance(loop, ir.For) and again is not None else top
+            if isinstance(loop, ir.For) and loop.may_skip:
+                done = self.merge(done, outside)
         ended = None if done is None else self.after_loop(loop, done, ran_out=True)
         left = [self.after_loop(loop, state, ran_out=False) for state in exits.breaks]
         return self.merge(self._run(loop.otherwise, ended), *left)

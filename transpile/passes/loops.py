@@ -60,11 +60,11 @@ class _Converter:
         return tuple(before), loop
 
     def _as_for(self, loop: ir.For) -> Body:
-        before, loop = self._held(loop, "step") if loop.keeps_exit_value else ((), loop)
+        needed_again = ("first", "last", "step") if loop.may_skip else ("step",)
+        before, loop = self._held(loop, *needed_again) if loop.keeps_exit_value else ((), loop)
         counter, body, otherwise = loop.counter, loop.body, loop.otherwise
         if loop.keeps_exit_value:
-            past = call(WRAP, binary(INT, "+", Var(counter), loop.step))
-            otherwise = (Assign(Var(counter), past, span=loop.span), *otherwise)
+            otherwise = (_step_past(loop), *otherwise)
         is_read = loop.is_read_later or any(counter in reads(it) for it in statements(body))
         clashes = counter in self._routine.parameters or counter in reads(loop)
         if counter not in self._routine.own_variables or (is_read and clashes):
@@ -75,6 +75,7 @@ class _Converter:
         return *before, ir.Each(body, counter, _values(loop), otherwise=otherwise)
 
     def _as_while(self, loop: ir.For) -> Body:
+        assert not loop.may_skip
         before, loop = self._held(loop, "last", "step")
         counter = Var(loop.counter)
         # Within its bounds the counter fits an integer, so it is wrapped only on the way out.
@@ -91,6 +92,17 @@ class _Converter:
             otherwise = (Assign(counter, call(WRAP, counter), span=loop.span), *otherwise)
         body = _before_each_continue(loop.body, advance) + advance
         return *before, ir.While(body, goes_on, otherwise=otherwise)
+
+
+def _step_past(loop: ir.For) -> Stmt:
+    counter = Var(loop.counter)
+    stepped: Expr = binary(counter.type, "+", counter, loop.step)
+    past = Assign(counter, call(WRAP, stepped) if counter.type is INT else stepped, span=loop.span)
+    if not loop.may_skip:
+        return past
+    if isinstance(loop.first, Literal) and isinstance(loop.last, Literal):
+        return ir.Blank()  # Ranges leave `may_skip` on such a loop only if it makes no pass.
+    return ir.If(in_bounds(loop.first, loop.last, loop.step), (past,), span=loop.span)
 
 
 def _before_each_continue(body: Body, advance: Body) -> Body:

@@ -11,10 +11,10 @@ from transpile.ir import nodes as ir
 from transpile.ir.nodes import Variable
 from transpile.ir.program import Names, Program, Routine
 from transpile.ir.types import Array
-from transpile.ir.walk import all_expressions, assigned, reads, statements
+from transpile.ir.walk import all_expressions, assigned, bound, reads, statements
 
 _TYPES = ("int", "float", "str", "bool", "format")
-_CLASSES = ("Ref", "GoTo", "EndRequest", "Evaluator")
+_CLASSES = ("Ref", "GoTo", "EndRequest", "Evaluator", "Value")
 _EASILY_MISREAD = ("l", "I", "O")
 
 
@@ -50,11 +50,11 @@ def choose_names(program: Program) -> Program:
     rows = {
         it.builtin for body in bodies for it in all_expressions(body) if isinstance(it, ir.Call)
     }
-    functions = {row.module if not row.parameters else row.runtime for row in rows if row.module}
+    functions = {name for row in rows if row.module for name in (row.module, row.runtime)}
     parts = {row.part for row in rows if row.part}
     device = program.device
     members = _Namespace(("self", "evaluator", device.attribute, *parts, *program.entries, *_TYPES))
-    constants = _Namespace(())
+    constants = _Namespace(functions)
     names: dict[Variable | str, str] = {label: name for name, label in program.entries.items()}
     variables = {it.variable: it.constant for it in program.globals}
     for routine in program.routines:
@@ -67,7 +67,21 @@ def choose_names(program: Program) -> Program:
         else:
             names[variable] = members.take(wanted, kind)
     own = {it.name: _local_names(it, ("self", *functions, *_TYPES)) for it in program.routines}
-    imported = (*_CLASSES, device.class_name, device.error_class, *functions, *names.values())
+    variables_used = (
+        *program.globals,
+        *(it for routine in program.routines for it in routine.locals),
+    )
+    classes = (
+        it.variable.type.name for it in variables_used if isinstance(it.variable.type, Array)
+    )
+    imported = (
+        *_CLASSES,
+        *classes,
+        device.class_name,
+        device.error_class,
+        *functions,
+        *names.values(),
+    )
     return replace(program, names=Names(_class_name(program.source, imported), names, own))
 
 
@@ -96,6 +110,7 @@ def _local_names(routine: Routine, reserved: Iterable[str]) -> dict[Variable, st
     read.update(it for it in routine.parameters if it.by_reference)
     names = {}
     own = sorted((it.variable for it in routine.locals), key=_plainest_first)
+    own += bound(routine.body)
     for variable in (*routine.parameters, *own):
         wanted = identifier(variable.name, "value")
         if routine.gives_value and variable.name[1:].lower() == routine.name[1:].lower():

@@ -8,7 +8,7 @@ port), or if nothing in it could ever end it.
 
 from dataclasses import dataclass, field
 
-from transpile.ir.build import own_effects
+from transpile.ir.build import effects, own_effects
 from transpile.ir.builtins import Effect
 from transpile.ir.nodes import (
     Assign,
@@ -16,15 +16,20 @@ from transpile.ir.nodes import (
     Call,
     Do,
     Element,
+    End,
+    Fail,
     For,
     Gosub,
     Goto,
     Invoke,
     Loop,
+    Reference,
     Stmt,
+    Var,
     Variable,
 )
 from transpile.ir.program import Program
+from transpile.ir.types import Array
 from transpile.ir.walk import assigned, expressions, reads, statements
 from transpile.passes.graphs import predecessors, reachable
 from transpile.passes.successors import EXIT, Successors
@@ -68,6 +73,8 @@ class _Does:
     reads: set[Variable] = field(default_factory=set)
     writes: set[Variable] = field(default_factory=set)
     polls: bool = False
+    ends: bool = False
+    """Something that it calls may end the program."""
     uses_device: bool = False
     """Reads something that the script's own commands may have changed, such as EOF."""
 
@@ -83,8 +90,8 @@ class _Facts:
             does = self._known[id(statement)] = _Does()
             for it in self._with_callees(statement):
                 does.reads.update(reads(it))
-                if written := _written(it):
-                    does.writes.add(written)
+                does.writes |= _written(it)
+                does.ends |= it is not statement and isinstance(it, End | Fail)
                 for part in expressions(it):
                     does.polls |= Effect.POLLS in own_effects(part)
                     does.uses_device |= isinstance(part, Call) and not part.builtin.module
@@ -107,10 +114,20 @@ class _Facts:
         return [self._main.statements[number] for number in numbers - {EXIT}]
 
 
-def _written(statement: Stmt) -> Variable | None:
-    if isinstance(statement, Assign) and isinstance(statement.target, Element):
-        return statement.target.array.variable
-    return assigned(statement)
+def _written(statement: Stmt) -> set[Variable]:
+    """An array, or a variable passed by reference, may be written wherever it is named."""
+    found = set(filter(None, [assigned(statement)]))
+    for part in expressions(statement):
+        if isinstance(part, Reference) and isinstance(part.target, Var):
+            found.add(part.target.variable)
+        elif isinstance(part, Var) and isinstance(part.type, Array) and _may_store(statement):
+            found.add(part.variable)
+    return found
+
+
+def _may_store(statement: Stmt) -> bool:
+    is_store = isinstance(statement, Assign) and isinstance(statement.target, Element)
+    return is_store or Effect.CHANGES in effects(statement)
 
 
 class _Cycle:
@@ -125,16 +142,24 @@ class _Cycle:
         self._does = {number: facts.of(flow.statements[number]) for number in self._members}
 
     def waits(self) -> bool:
-        if not self._members:
+        if not self._members or any(map(self._sleeps, self._members)):
             return False
         tests = [number for number in self._members if self._flow.statements[number].bodies]
         exits = [number for number in tests if self._can_leave(number)]
+        # A routine that may end the program is a test and a way out, all in one.
+        ending = [number for number, does in self._does.items() if does.ends]
+        tests, exits = tests + ending, exits + ending
         outside = self._set_from_outside()
         watching = {n for n in tests if self._does[n].polls or self._does[n].reads & outside}
         if watching:
             return not any(number not in watching and self._counts(number) for number in exits)
         changing = {variable for does in self._does.values() for variable in does.writes}
         return not any(self._does[n].uses_device or self._does[n].reads & changing for n in exits)
+
+    def _sleeps(self, number: int) -> bool:
+        """Whether a statement lets time pass, on every pass."""
+        waits = Effect.WAITS in effects(self._flow.statements[number])
+        return waits and self._jump not in self._forward(self._members - {number})
 
     def _forward(self, within: set[int]) -> set[int]:
         graph = self._flow.graph

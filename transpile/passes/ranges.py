@@ -79,7 +79,8 @@ class _Walker:
             self._assume(negated(statement.condition), states[1])
         arms = [self.body(*pair, constants) for pair in zip(statement.bodies, states, strict=True)]
         reached = [state for arm, state in zip(arms, states, strict=True) if falls_through(arm)]
-        if isinstance(statement, ir.Guard):
+        if isinstance(statement, ir.Guard | ir.Try):
+            self._forget(known, self._calls.written_in(statement.body), constants)
             reached.append(dict(known))
         known.clear()
         for variable in reached[0] if reached else ():
@@ -96,7 +97,7 @@ class _Walker:
             first, last, step = (range_of(it, known) for it in (loop.first, loop.last, loop.step))
             runs = (step[0] > 0 and first[1] <= last[0]) or (step[1] < 0 and first[0] >= last[1])
             if runs and isinstance(loop.step, Literal):
-                loop = replace(loop, first_pass=None)
+                loop = replace(loop, first_pass=None, may_skip=False)
             low = first[0] if step[0] >= 0 else min(first[0], last[0])
             high = first[1] if step[1] <= 0 else max(first[1], last[1])
             if loop.counter not in written | self._calls.shared:

@@ -7,7 +7,7 @@ from transpile.ir.build import binary, call, effects, negated
 from transpile.ir.builtins import LEAST, MOST, Effect
 from transpile.ir.nodes import Body, If, Literal, Stmt, Var, Variable
 from transpile.ir.program import Program, Routine
-from transpile.ir.types import BOOL, REAL
+from transpile.ir.types import ANY, BOOL, INT, TEXT
 from transpile.ir.walk import (
     assigned,
     breaks,
@@ -15,6 +15,7 @@ from transpile.ir.walk import (
     falls_through,
     is_trivia,
     last_code,
+    looks_dynamic,
     map_bodies,
     passed_by_reference,
     reads,
@@ -111,7 +112,8 @@ class _Tidier:
         position = last_code(tuple(body[:-1]))
         match body[position], body[-1]:
             case ir.Assign(Var(variable) as target, value) as last, ir.Return(given):
-                if given == target and variable in self._locals:
+                is_plain = variable.type is ANY or not looks_dynamic(value)
+                if given == target and variable in self._locals and is_plain:
                     body[position:] = [*body[position + 1 : -1], ir.Return(value, span=last.span)]
 
     def _statement(self, statement: Stmt) -> Body:
@@ -181,8 +183,13 @@ def _clamp(choice: If) -> Body:
         case ir.Binary(_, "<" | "<=" | ">" | ">=" as op, left, right), [
             ir.Assign(target, value)
         ], []:
-            exact = target.type is not REAL or "=" not in op
-            if exact and {left, right} == {target, value} and Effect.CHANGES not in effects(choice):
+            exact = target.type in (INT, TEXT) or "=" not in op
+            if (
+                exact
+                and target.type in LEAST
+                and {left, right} == {target, value}
+                and Effect.CHANGES not in effects(choice)
+            ):
                 pick = LEAST if (">" in op) == (left == target) else MOST
                 remarks = filter(is_trivia, (*choice.then, *choice.otherwise))
                 clamped = call(pick[target.type], target, value)

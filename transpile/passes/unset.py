@@ -44,6 +44,8 @@ class _Assignments(Flow[int]):
 
     def step(self, statement: Stmt, state: int) -> int:
         inner = statement.body[0] if isinstance(statement, ir.Guard) else statement
+        for tried in statements(statement.body) if isinstance(statement, ir.Try) else ():
+            state = self.across_calls(tried, state)[0]  # An error may follow any of these calls.
         before, after = self.across_calls(inner, state)
         unset = self._bits.of(reads(inner)) & ~before
         self.needs |= unset

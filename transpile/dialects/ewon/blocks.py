@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from transpile.diagnostics import Code
 from transpile.dialects.ewon import assumptions, syntax
 from transpile.dialects.ewon.loops import pair_loops
-from transpile.dialects.ewon.scope import refuse
 from transpile.dialects.ewon.statements import Statements
 from transpile.dialects.ewon.syntax import Line, Phrase
 from transpile.ir.nodes import Blank, Body, Comment, Expr, Goto, If, Label, Span, Stmt
+from transpile.reporting import refuse
 
 
 def lower_body(lines: Sequence[Line], statements: Statements, tag: str = "line") -> Body:

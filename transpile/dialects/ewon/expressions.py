@@ -9,11 +9,12 @@ from transpile.diagnostics import Code
 from transpile.dialects.ewon import assumptions, builtins, syntax
 from transpile.dialects.ewon.keywords import Keywords
 from transpile.dialects.ewon.operators import Operators, real_literal
-from transpile.dialects.ewon.scope import Scope, refuse, suggestion, type_of
+from transpile.dialects.ewon.scope import Scope, type_of
 from transpile.dialects.ewon.syntax import Phrase
 from transpile.ir.build import call
-from transpile.ir.nodes import Element, Expr, Invoke, Literal, Reference, Var
+from transpile.ir.nodes import Boxed, Element, Expr, Invoke, Literal, Reference, Var
 from transpile.ir.types import TEXT, VOID
+from transpile.reporting import refuse, suggestion
 
 
 class Expressions:
@@ -68,9 +69,11 @@ class Expressions:
         arguments = []
         for parameter, value in zip(function.parameters, values, strict=True):
             stored = self.operators.stored(parameter.type, value)
-            arguments.append(
-                Reference(stored, span=value.span) if parameter.by_reference else stored
-            )
+            if parameter.by_reference and isinstance(stored, Var | Element):
+                stored = Reference(stored, span=value.span)
+            elif parameter.by_reference:
+                stored = Boxed(parameter.type, stored, span=value.span)
+            arguments.append(stored)
         return Invoke(function.result, function.routine, tuple(arguments), span=phrase.span)
 
     def place(self, phrase: syntax.Name) -> tuple[Expr, Phrase | None]:

@@ -10,13 +10,14 @@ from transpile.dialects.ewon import assumptions, builtins, system
 from transpile.dialects.ewon.builtins import COMMANDS, FUNCTIONS
 from transpile.dialects.ewon.operators import Operators
 from transpile.dialects.ewon.parser import parse_value
-from transpile.dialects.ewon.scope import Scope, refuse, suggestion
+from transpile.dialects.ewon.scope import Scope
 from transpile.dialects.ewon.syntax import Apply, Phrase
 from transpile.ir.build import binary, call, can_skip
 from transpile.ir.builtins import ROUND, Builtin
 from transpile.ir.nodes import Call, Concat, Expr, Formatted, Literal, Span
 from transpile.ir.types import HANDLER, INT, REAL
 from transpile.ir.walk import expressions, relocated
+from transpile.reporting import refuse, suggestion
 
 _EXPORT = re.compile(r"^exp:|\[\s*\$\w\w", re.IGNORECASE)
 _SENDS_EXPORTS = ("OPEN", "SENDMAIL", "PUTFTP", "PUTSFTP", "PUTHTTP", "REQUESTHTTPX")

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from transpile.diagnostics import Code, Diagnostic
 from transpile.dialects.ewon.builtins import AT_LEAST_ONCE
-from transpile.dialects.ewon.scope import Frame, refuse
+from transpile.dialects.ewon.scope import Frame
 from transpile.ir.build import SpelledOutLoop
 from transpile.ir.nodes import Body, Expr, For, Goto, If, Label, Stmt, Variable
 from transpile.ir.types import INT
 from transpile.ir.walk import map_bodies, statements
+from transpile.reporting import refuse
 
 
 @dataclass(frozen=True)

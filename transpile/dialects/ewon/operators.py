@@ -10,11 +10,11 @@ from runtime_lib.numbers import f32
 from transpile.diagnostics import Code
 from transpile.dialects.ewon import assumptions, builtins
 from transpile.dialects.ewon.builtins import FUNCTIONS
-from transpile.dialects.ewon.scope import Report
 from transpile.ir.build import binary, call, can_skip, negated
 from transpile.ir.builtins import ABS, COUNT, FIT, FIT_ANY, REMAINDER, ROUND, TRUNCATE, WRAP
 from transpile.ir.nodes import Call, Concat, Expr, Formatted, Literal, Unary
 from transpile.ir.types import ANY, BOOL, INT, NUMBER, REAL, TEXT, Type, arithmetic
+from transpile.reporting import Report
 
 _COMPARISONS = {"=": "==", "<>": "!=", "=<": "<=", "=>": ">="} | {
     same: same for same in ("<", "<=", ">", ">=")

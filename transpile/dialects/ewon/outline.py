@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, fields, replace
 
 from transpile.diagnostics import Code
 from transpile.dialects.ewon import syntax
-from transpile.dialects.ewon.scope import Frame, Function, Scope, refuse, type_of
+from transpile.dialects.ewon.scope import Frame, Function, Scope, type_of
 from transpile.dialects.ewon.syntax import Line, Phrase
 from transpile.ir.nodes import Span
+from transpile.reporting import refuse
 
 SECTIONS = {"init_section": "ewon_init_section", "cyclic_section": "ewon_cyclic_section"}
 

@@ -1,12 +1,8 @@
 """Parses lines. Each statement is parsed alone, so a bad one spoils no other."""
 
-from collections.abc import Iterator
-from difflib import get_close_matches
 from functools import cache
-from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
-from lark.lexer import Lexer
 
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.ewon import syntax
@@ -14,6 +10,8 @@ from transpile.dialects.ewon.builtins import COMMANDS
 from transpile.dialects.ewon.lexer import lex
 from transpile.dialects.ewon.syntax import Phrase
 from transpile.ir.nodes import Span
+from transpile.parsing import span_of, statement_parser, syntax_error
+from transpile.reporting import refuse, suggestion
 
 _EXPECTED = (
     ("NUMBER", "a value"), ("_CLOSE", '")"'), ("GROUP", "PRG, SYS, COM, INF, TAG or USER"),
@@ -24,7 +22,7 @@ _EXPECTED = (
 
 def parse_line(text: str, number: int) -> syntax.Line:
     lexed = lex(text, number)
-    label = syntax.Name(_at(lexed.label), str(lexed.label)) if lexed.label else None
+    label = syntax.Name(span_of(lexed.label), str(lexed.label)) if lexed.label else None
     statements = tuple(map(_statement, lexed.statements))
     if lexed.comment is None:
         return syntax.Line(number, label, statements, None, False)
@@ -41,10 +39,6 @@ def parse_value(text: str, line: int) -> Phrase:
     raise SourceError(Code.SYNTAX, line, 1, f"{text!r} is not an expression")
 
 
-def _at(token: Token) -> Span:
-    return Span(token.line or 0, token.column or 0)
-
-
 def _statement(tokens: list[Token]) -> Phrase:
     try:
         parsed: Phrase = _parser().parse(tokens, start="statement")  # type: ignore[assignment]
@@ -52,44 +46,21 @@ def _statement(tokens: list[Token]) -> Phrase:
         first = tokens[0]
         opens = first.type if first.type in ("IF", "FOR", "FUNCTION") else ""
         name = str(tokens[1]) if opens and len(tokens) > 1 and tokens[1].type == "NAME" else ""
-        return syntax.Broken(_at(first), _explain(unexpected, tokens).diagnostic, opens, name)
+        return syntax.Broken(span_of(first), _explain(unexpected, tokens).diagnostic, opens, name)
     return parsed
 
 
 def _explain(unexpected: UnexpectedToken, tokens: list[Token]) -> SourceError:
-    token, first = unexpected.token, tokens[0]
-    at = _at(token)
-    wanted = next((words for kind, words in _EXPECTED if kind in unexpected.expected), "")
-    if token.type == "UNCLOSED":
-        problem = "the string has no closing quote"
-    elif first.type == "NAME" and first.isalnum() and tokens[1:2] in ([], [token]):
-        near = get_close_matches(first.upper(), [*COMMANDS, "PRINT", "GOTO", "GOSUB", "ENDIF"], 1)
-        problem = f"{first} is not a command" + (f"; did you mean {near[0]}?" if near else "")
-        at = _at(first)
-    elif token.type == "$END":
-        depth = sum((it.type == "_OPEN") - (it.type == "_CLOSE") for it in tokens)
-        wanted = wanted if wanted != '")"' or depth else "more"
-        problem = f"the statement ends where {wanted or 'more'} should follow"
-        at = Span(at.line, at.column + len(tokens[-1]))
-    elif token is first:
-        problem = f"a statement cannot begin with {str(token)!r}"
-    else:
-        problem = f"{str(token)!r} does not belong here"
-    return SourceError(Code.SYNTAX, at.line, at.column, problem)
-
-
-class _Tokens(Lexer):
-    def __init__(self, _: object) -> None:
-        """The tokens come ready-made."""
-
-    def lex(self, tokens: list[Token]) -> Iterator[Token]:  # type: ignore[override]
-        return iter(tokens)
+    first, token = tokens[0], unexpected.token
+    if first.type == "NAME" and first.isalnum() and tokens[1:2] in ([], [token]):
+        hint = suggestion(first, [*COMMANDS, "PRINT", "GOTO", "GOSUB", "ENDIF"])
+        return refuse(Code.SYNTAX, span_of(first), f"{first} is not a command{hint}")
+    return syntax_error(unexpected, tokens, _EXPECTED)
 
 
 @cache
 def _parser() -> Lark:
-    options: dict[str, Any] = {"parser": "lalr", "lexer": _Tokens, "transformer": _Builder()}
-    return Lark.open("grammar.lark", rel_to=__file__, start="statement", **options)
+    return statement_parser(__file__, _Builder())
 
 
 Phrases = tuple[Phrase, ...]
@@ -100,26 +71,26 @@ class _Builder(Transformer[Token, Phrase]):
     """One method for each alias in the grammar."""
 
     def number(self, token: Token) -> Phrase:
-        return syntax.Number(_at(token), str(token))
+        return syntax.Number(span_of(token), str(token))
 
     def string(self, token: Token) -> Phrase:
-        return syntax.String(_at(token), token[1:-1])
+        return syntax.String(span_of(token), token[1:-1])
 
     def reference(self, name: Token, *subscripts: Phrase) -> Phrase:
-        return syntax.Name(_at(name), str(name), subscripts)
+        return syntax.Name(span_of(name), str(name), subscripts)
 
     def extent(self, first: Phrase | None, last: Phrase | None) -> Phrase:
         given = first or last
         return syntax.Extent(given.span if given else Span(), first, last)
 
     def sliced(self, keyword: Token, subscript: Phrase) -> Phrase:
-        return syntax.Sliced(_at(keyword), self.apply(keyword), subscript)
+        return syntax.Sliced(span_of(keyword), self.apply(keyword), subscript)
 
     def bracketed(self, inner: Phrase) -> Phrase:
         return syntax.Bracketed(inner.span, inner)
 
     def unary(self, operator: Token, operand: Phrase) -> Phrase:
-        return syntax.Operation(_at(operator), operator.upper(), (operand,))
+        return syntax.Operation(span_of(operator), operator.upper(), (operand,))
 
     def binary(self, left: Phrase, operator: Token, right: Phrase) -> Phrase:
         return syntax.Operation(left.span, operator.upper(), (left, right))
@@ -131,19 +102,19 @@ class _Builder(Transformer[Token, Phrase]):
         return items
 
     def apply(self, keyword: Token, *arguments: Phrase) -> Phrase:
-        return syntax.Apply(_at(keyword), keyword.upper(), arguments)
+        return syntax.Apply(span_of(keyword), keyword.upper(), arguments)
 
     def command(self, keyword: Token, arguments: Phrases | None) -> Phrase:
         return self.apply(keyword, *arguments or ())
 
     def getsys(self, keyword: Token, group: Token, *arguments: Phrase) -> Phrase:
-        return syntax.Apply(_at(keyword), f"{keyword} {group}".upper(), arguments)
+        return syntax.Apply(span_of(keyword), f"{keyword} {group}".upper(), arguments)
 
     def setsys(self, keyword: Token, group: Token, arguments: Phrases) -> Phrase:
         return self.getsys(keyword, group, *arguments)
 
     def call(self, name: Token, arguments: Phrases | None) -> Phrase:
-        return syntax.UserCall(_at(name), name[1:], arguments or ())
+        return syntax.UserCall(span_of(name), name[1:], arguments or ())
 
     call_statement = call
 
@@ -151,10 +122,10 @@ class _Builder(Transformer[Token, Phrase]):
         return syntax.Assignment(target.span, target, value)
 
     def word(self, keyword: Token) -> Phrase:
-        return syntax.Word(_at(keyword), keyword.upper())
+        return syntax.Word(span_of(keyword), keyword.upper())
 
     def if_head(self, keyword: Token, condition: Phrase, then: Token | None) -> Phrase:
-        return syntax.IfHead(_at(keyword), condition, then is not None)
+        return syntax.IfHead(span_of(keyword), condition, then is not None)
 
     def for_head(
         self,
@@ -165,27 +136,27 @@ class _Builder(Transformer[Token, Phrase]):
         last: Phrase,
         step: Phrase | None,
     ) -> Phrase:
-        return syntax.ForHead(_at(keyword), str(name), first, last, step)
+        return syntax.ForHead(span_of(keyword), str(name), first, last, step)
 
     def next(self, keyword: Token, name: Token | None) -> Phrase:
-        return syntax.Next(_at(keyword), name and str(name))
+        return syntax.Next(span_of(keyword), name and str(name))
 
     def jump(self, keyword: Token, target: Token | Phrase) -> Phrase:
         if isinstance(target, Token):
-            target = syntax.String(_at(target), str(target))
-        return syntax.Jump(_at(keyword), keyword.upper(), target)
+            target = syntax.String(span_of(target), str(target))
+        return syntax.Jump(span_of(keyword), keyword.upper(), target)
 
     def dim(self, keyword: Token, *arrays: syntax.Name) -> Phrase:
-        return syntax.Dim(_at(keyword), arrays)
+        return syntax.Dim(span_of(keyword), arrays)
 
     def parameters(self, *names: Token) -> tuple[str, ...]:
         return tuple(map(str, names))
 
     def function_head(self, keyword: Token, name: Token, names: tuple[str, ...] | None) -> Phrase:
-        return syntax.FunctionHead(_at(keyword), str(name), names or ())
+        return syntax.FunctionHead(span_of(keyword), str(name), names or ())
 
     def open(self, keyword: Token, name: Phrase, kind: Token, way: Token, number: Phrase) -> Phrase:
-        mode = syntax.String(_at(kind), f"{kind} {way}".lower())
+        mode = syntax.String(span_of(kind), f"{kind} {way}".lower())
         return self.apply(keyword, name, mode, number)
 
     def comma(self) -> str:
@@ -212,4 +183,6 @@ def _output(token: Token, keyword: str, where: Phrases, items: tuple[Phrase | st
     values = tuple(item for item in items if isinstance(item, Phrase))
     shape = "".join("v" if isinstance(item, Phrase) else item for item in items)
     loose = "vv" in shape or "," in shape
-    return syntax.Output(_at(token), keyword, where, values, not shape.endswith((";", ",")), loose)
+    return syntax.Output(
+        span_of(token), keyword, where, values, not shape.endswith((";", ",")), loose
+    )

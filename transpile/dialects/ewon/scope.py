@@ -1,16 +1,14 @@
 """The names of a program, and what lowering has to say about it. Names ignore case."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
+from dataclasses import dataclass, field
 
-from transpile.diagnostics import Assumption, Code, Diagnostic, SourceError, diagnostic
+from transpile.diagnostics import Code
 from transpile.dialects.ewon.builtins import ARRAYS
 from transpile.ir.nodes import Call, Expr, Literal, Span, Variable
 from transpile.ir.program import Declaration
 from transpile.ir.types import INT, REAL, TEXT, VOID, Array, Scalar, Type
+from transpile.reporting import Report, refuse, suggestion
 
 _BLANKS: dict[Type, Literal] = {INT: Literal(0), REAL: Literal(0.0), TEXT: Literal("")}
 
@@ -21,37 +19,6 @@ def type_of(name: str) -> Scalar:
 
 def blank(type_: Type) -> Expr:
     return Call(ARRAYS[type_.element]) if isinstance(type_, Array) else _BLANKS[type_]
-
-
-def refuse(code: Code, at: Span, message: str) -> SourceError:
-    return SourceError(code, at.line, at.column, message)
-
-
-def suggestion(name: str, known: list[str]) -> str:
-    spellings = {it.lower(): it for it in known}
-    near = get_close_matches(name.lower(), spellings, 1, 0.7)
-    return f"; did you mean {spellings[near[0]]}?" if near else ""
-
-
-class Report:
-    def __init__(self) -> None:
-        self.diagnostics: list[Diagnostic] = []
-
-    def add(self, code: Code, at: Span, message: str) -> None:
-        self.diagnostics.append(diagnostic(code, at.line, at.column, message))
-
-    def assume(self, assumption: Assumption, at: Span) -> None:
-        self.diagnostics.append(Diagnostic(at.line, at.column, assumption.id, assumption.reading))
-
-    @contextmanager
-    def placed_at(self, at: Span) -> Iterator[None]:
-        """What is said of code within a string is said of the string."""
-        start = len(self.diagnostics)
-        try:
-            yield
-        finally:
-            said = self.diagnostics[start:]
-            self.diagnostics[start:] = [replace(it, line=at.line, column=at.column) for it in said]
 
 
 @dataclass

@@ -84,7 +84,7 @@ class Origins:
                         pending += [(source, is_cut) for source in self._sources[holder]]
                 case ir.Concat(parts):
                     pending += [(part, is_cut) for part in parts]
-                case ir.Reference(target):
+                case ir.Reference(target) | ir.Boxed(_, target):
                     pending.append((target, is_cut))
                 case ir.Call(builtin, arguments) if builtin in (*_TRIMS, *_CUTS):
                     pending += [(it, is_cut or builtin in _CUTS) for it in arguments]
@@ -97,13 +97,12 @@ class Origins:
     def _pass(self, parameters: tuple[Variable, ...], arguments: tuple[Expr, ...]) -> None:
         for parameter, argument in zip(parameters, arguments, strict=False):
             self._sources[parameter].append(argument)
-            match argument:
-                case ir.Reference(ir.Var() | ir.Element() as target):
-                    self._sources[_holder(target)].append(ir.Var(parameter))
+            if isinstance(argument, ir.Reference):
+                self._sources[_holder(argument.target)].append(ir.Var(parameter))
 
 
 def _holder(place: ir.Var | ir.Element) -> Variable:
-    return place.variable if isinstance(place, ir.Var) else place.array.variable
+    return next(it.variable for it in expressions(place) if isinstance(it, ir.Var))
 
 
 def _is_numeric(text: Expr) -> bool:

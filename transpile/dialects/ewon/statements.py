@@ -9,13 +9,14 @@ from transpile.dialects.ewon import assumptions, builtins, syntax
 from transpile.dialects.ewon.builtins import COMMANDS
 from transpile.dialects.ewon.expressions import Expressions
 from transpile.dialects.ewon.loops import LoopEnd, LoopHead
-from transpile.dialects.ewon.scope import Scope, refuse, suggestion, type_of
+from transpile.dialects.ewon.scope import Scope, type_of
 from transpile.dialects.ewon.syntax import Phrase
 from transpile.ir import nodes as ir
 from transpile.ir.build import call, effects
 from transpile.ir.builtins import Effect
 from transpile.ir.nodes import Body, Expr, Literal, Span
 from transpile.ir.types import TEXT, VOID
+from transpile.reporting import refuse, suggestion
 
 _DEVICE_CODES = {
     Code.UNDEFINED.id: DeviceCode.UNDEFINED_LABEL,

@@ -1,0 +1,176 @@
+"""Reads the XML that the DXM's configuration tool saves."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree import ElementTree
+
+from runtime_lib.reading import InputError, read_text
+
+FILE_NAMES = ("dxmconfig.xml", "wlconfig.xml")
+REMOTE_TYPES = {"hold_reg": 0, "coil": 3, "input": 4, "discrete": 4, "input_reg": 5}
+
+# Sections in which every entry is a rule that acts by itself.
+_RULE_SECTIONS = (
+    "cascade", "constant", "calculate", "thresholds", "trend", "sched_events", "sched_commands",
+)  # fmt: skip
+# Sections that only describe the device and its ports.
+_SETTINGS = (
+    "file_info", "local_regs", "rtu_read", "rtu_write", "sched_holidays", "astro_clock",
+    "master_mode", "rtu_device", "rtu_server", "scripts", "timekeepers", "system_types",
+    "device_sync", "email_server", "email_recipient", "sms", "server_params", "fwall", "conversion",
+)  # fmt: skip
+_SWITCHES = ("enabled", "enab", "en")
+_DESCRIBES_REGISTER = {
+    "num", "name", "units", "tag", "scale_type", "scale_using", "scale_offset", "sign", "signed",
+    "lcd", "perms", "cloudio", "iot", "logfiles", "group",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A read or write rule: `count` registers are copied every `poll` seconds."""
+
+    name: str
+    writes: bool
+    server: int
+    remote: int
+    local: int
+    count: int
+    kind: int
+    """The MBType of GETREG."""
+    poll: float
+    swapped: bool
+    mask: int
+    scale: float
+    offset: float
+    max_failures: int
+    default: float
+
+
+@dataclass
+class Configuration:
+    source: Path | None = None
+    names: dict[int, str] = field(default_factory=dict)
+    """Of the local registers."""
+    rules: list[Rule] = field(default_factory=list)
+    facts: dict[int, str] = field(default_factory=dict)
+    """What API(n) gives."""
+    not_converted: list[str] = field(default_factory=list)
+
+
+def load_configuration(folder: Path | None, named: Path | None) -> Configuration:
+    beside = sorted(folder.iterdir()) if folder and folder.is_dir() else []
+    path = named or next((it for it in beside if it.name.lower() in FILE_NAMES), None)
+    return _Reader(path).read() if path else Configuration()
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self._path, self._found = path, Configuration(path)
+
+    def read(self) -> Configuration:
+        root, found = self._root(), self._found
+        for register in root.iterfind("local_regs/reg"):
+            self._register(register)
+        for section in ("rtu_read", "rtu_write"):
+            for rule in root.iterfind(f"{section}/*"):
+                self._rule(rule, section)
+        found.not_converted += self._others(root)
+        facts = {16: "defaddr", 17: "defmask", 18: "defgtwy", 113: "device"}
+        for element in (*root.iterfind("server_params/server"), *root.iterfind("file_info/info")):
+            found.facts |= {
+                n: element.attrib[key] for n, key in facts.items() if key in element.attrib
+            }
+        return found
+
+    def _root(self) -> ElementTree.Element:
+        text = read_text(self._path).lstrip()
+        if "<!DOCTYPE" in text:
+            raise InputError(self._path, "a DXM configuration has no DOCTYPE")
+        try:
+            root = ElementTree.fromstring(text)
+        except ElementTree.ParseError as error:
+            raise InputError(self._path, f"not valid XML: {error}") from None
+        if root.tag != "configuration":
+            raise InputError(self._path, f"the root is <{root.tag}>, not a DXM's <configuration>")
+        return root
+
+    def _number(
+        self, element: ElementTree.Element, key: str, default: float | None = None
+    ) -> float:
+        given = element.get(key, "").strip()
+        if not given and default is not None:
+            return default
+        try:
+            value = (
+                int(given, 16) if given.lower().startswith("0x") else float(given.replace(",", "."))
+            )
+        except ValueError:
+            value = math.nan
+        if not abs(value) < 1e39:
+            problem = f"{key} is {given!r}, which is not a number" if given else f"{key} is missing"
+            raise InputError(f"{self._path}: {_described(element)}", problem)
+        return value
+
+    def _register(self, register: ElementTree.Element) -> None:
+        number = int(self._number(register, "num"))
+        if name := register.get("name", "").strip():
+            self._found.names[number] = name
+        for key, value in register.items():
+            if key not in _DESCRIBES_REGISTER and value.strip() not in ("", "0"):
+                self._found.not_converted.append(
+                    f'local_regs: {key}="{value}" of register {number}'
+                )
+
+    def _rule(self, rule: ElementTree.Element, section: str) -> None:
+        kind, layout = rule.get("remtype", "hold_reg"), rule.get("remfmt", "int")
+        if _is_off(rule):
+            return
+        if rule.tag != "rule" or kind not in REMOTE_TYPES or layout not in ("int", "float"):
+            self._found.not_converted.append(f"{section}: {_described(rule)}, {kind} as {layout}")
+            return
+
+        def whole(key: str, default: int | None = None) -> int:
+            return int(self._number(rule, key, default))
+
+        made = Rule(
+            name=rule.get("name", ""),
+            writes=section == "rtu_write",
+            server=whole("unit"),
+            remote=whole("remreg"),
+            local=whole("localreg"),
+            count=whole("count", 1),
+            kind=REMOTE_TYPES[kind] | whole("port", 0) << 8,
+            poll=self._number(rule, "poll", 1),
+            swapped=bool(whole("swapped", 0)),
+            mask=whole("mask", 0),
+            scale=self._number(rule, "scale", 0),
+            offset=self._number(rule, "offset", 0),
+            max_failures=whole("maxfail", 0),
+            default=self._number(rule, "default", 0),
+        )
+        if not 1 <= made.count <= 2000 or made.poll < 0:
+            problem = "count must be 1 to 2000, and poll 0 or more"
+            raise InputError(f"{self._path}: {_described(rule)}", problem)
+        self._found.rules.append(made)
+
+    @staticmethod
+    def _others(root: ElementTree.Element) -> Iterator[str]:
+        for section in (it for it in root if it.tag not in _SETTINGS):
+            switched = [it for it in section.iter() if any(key in it.attrib for key in _SWITCHES)]
+            has_switches = switched and section.tag not in _RULE_SECTIONS
+            for entry in switched if has_switches else section:
+                never = entry.tag == "push" and not entry.get("interval", "1").strip("0:")
+                if not _is_off(entry) and not never:
+                    yield f"{section.tag}: {_described(entry)}"
+
+
+def _is_off(element: ElementTree.Element) -> bool:
+    return any(element.get(key) in ("0", "false") for key in _SWITCHES)
+
+
+def _described(element: ElementTree.Element) -> str:
+    name = element.get("name")
+    return f'{element.tag} "{name}"' if name else element.tag

@@ -1,0 +1,116 @@
+"""ScriptBasic's errors, and the two things that a call keeps for its own jumps."""
+
+from enum import IntEnum
+from types import TracebackType
+from typing import Protocol
+
+from runtime_lib.control import ScriptError
+
+
+class Code(IntEnum):
+    """The codes that the emulator can give by itself. A script may raise any."""
+
+    OUT_OF_MEMORY = 1
+    ARRAY_RESULT = 2
+    CALCULATION = 3
+    UNDEFINED_OPERAND = 4
+    TOO_FEW_ARGUMENTS = 6
+    OUT_OF_RANGE = 8
+    NOT_IMPLEMENTED = 28
+    BAD_JOKER = 29
+    NOTHING_TO_RESUME = 30
+    RETURN_WITHOUT_GOSUB = 38
+    TOO_DEEP = 98
+    SYNTAX = 118
+
+
+# What ERROR$ gives, which a script may print or compare.
+TEXTS = {
+    0: "SUCCESS",
+    1: "Not enough memory",
+    2: "Function can not return a whole array",
+    3: "Division by zero or other calculation error",
+    4: "Argument to operator is undefined",
+    5: "The command or sub was called the wrong way",
+    6: "There are not enough arguments of the module function.",
+    7: "The argument passed to a module function is not the needed type.",
+    8: "The argument passed to a module function is out of the accepted range.",
+    28: "Command is not implemented and no currently loaded extension module defined behaviour "
+    "for it",
+    29: "The character can not be a joker or wild card character.",
+    30: "The code tried to execute a resume while not being in error correction code.",
+    38: "The command RETURN can not be executed, because there is no where to return.",
+    98: "Recursive function calls exceeded configuration limit.",
+}
+
+
+class BasicError(ScriptError):
+    """A run-time error, with the code that ERROR() gives."""
+
+
+def basic_error(code: int) -> BasicError:
+    return BasicError(int(code), TEXTS.get(code, "raised by the script"))
+
+
+def as_basic_error(error: BaseException | None) -> BasicError | None:
+    if isinstance(error, RecursionError | MemoryError):
+        return basic_error(
+            Code.TOO_DEEP if isinstance(error, RecursionError) else Code.OUT_OF_MEMORY
+        )
+    return error if isinstance(error, BasicError) else None
+
+
+class _Device(Protocol):
+    error_code: int
+
+    def note_error(self, error: BasicError) -> None: ...
+
+
+class ErrorTrap:
+    """One call's ON ERROR. It catches one error, in a `with`, and must then be set again."""
+
+    NEXT = "next statement"
+
+    def __init__(self, device: _Device) -> None:
+        self.caught = ""
+        """The handler that the latest `with` leads to, or "" if it ran without an error."""
+        self._device = device
+        self._handler = ""
+        self._keeps_code = False
+
+    def go_to(self, label: str) -> None:
+        self._handler, self._keeps_code = label, True
+
+    def resume_at(self, label: str = NEXT) -> None:
+        self._handler, self._keeps_code = label, False
+
+    def cancel(self) -> None:
+        self._handler = ""
+
+    def __enter__(self) -> None:
+        self.caught = ""
+
+    def __exit__(
+        self, _: type[BaseException] | None, raised: BaseException | None, __: TracebackType | None
+    ) -> bool:
+        if not self._handler or (error := as_basic_error(raised)) is None:
+            return False
+        self.caught, self._handler = self._handler, ""
+        self._device.note_error(error)
+        if not self._keeps_code:
+            self._device.error_code = 0
+        return True
+
+
+class Returns:
+    """The pending GOSUBs of one call, each known by its line."""
+
+    def __init__(self) -> None:
+        self._lines: list[int] = []
+
+    def push(self, line: int) -> None:
+        self._lines.append(line)
+
+    def pop(self) -> int:
+        """0 if none is pending."""
+        return self._lines.pop() if self._lines else 0

@@ -1,0 +1,180 @@
+"""The registers of the controller and of the Modbus servers around it, each a point.
+
+A point is named `server:register`. A plain name serves for every register type and port, unless
+a scenario tells them apart: `5:10:input_register`, or `5@2:10` for server 5 on port 2. Writes of
+coils always have names of their own.
+"""
+
+import json
+import re
+from difflib import get_close_matches
+from pathlib import Path
+
+from runtime_lib.dxm.maths import to_unsigned
+from runtime_lib.dxm.values import Real, Value, or_zero, to_long
+from runtime_lib.io.peers import Peers
+from runtime_lib.kernel.clock import microseconds
+from runtime_lib.kernel.points import Point, PointError, Quality
+from runtime_lib.numbers import f32, i32
+from runtime_lib.reading import InputError, read_text, reason
+
+LOCAL, IO_BOARD, DISPLAY = 199, 200, 201
+BAD_PARAMETER, TIMEOUT = 80004, 80022
+FLOATS = range(1001, 5001)
+
+_TABLES = {0: "", 7: "", 3: ":coil", 6: ":coil", 4: ":input", 5: ":input_register"}
+_BITS = (":coil", ":input")
+_KEPT = (range(851, 901), range(7001, 8001))
+_WRITABLE = (range(1, 901), FLOATS, range(5001, 8001))
+_NAME = re.compile(r"(\d{1,3})(@[1-4])?:([1-9]\d{0,4})(:coil|:input|:input_register)?")
+
+
+class Registers:
+    def __init__(self, peers: Peers, names: dict[int, str], state: Path | None) -> None:
+        self._peers, self._kernel, self._names = peers, peers.kernel, names
+        self._file = state and state / "registers.json"
+        self._points: dict[str, Point] = {}
+        self._own_ports: set[str] = set()
+        self._timers: dict[int, tuple[int, int]] = {}
+        """For each timer register its period, and the moment at which it was 0."""
+        self._load()
+
+    def read(self, register: int, server: int, kind: int) -> float:
+        if server == LOCAL:
+            value = self.local(register).value
+            return Real(value) if register in FLOATS else i32(int(value))
+        if problem := self.problem(register, server, kind):
+            return problem
+        point = self._remote(register, server, kind)
+        if point.quality is Quality.BAD:
+            return TIMEOUT
+        return int(bool(point.value)) if _TABLES[kind & 0xFF] in _BITS else int(point.value)
+
+    def write(self, register: int, value: Value, server: int, kind: int) -> int:
+        if server == LOCAL:
+            self._write_local(register, value)
+            return 0
+        if problem := self.problem(register, server, kind):
+            return problem
+        is_coil = _TABLES[kind & 0xFF] == ":coil"
+        point = self._point(self._name(register, server, kind) + ":coil" * is_coil)
+        if point.quality is Quality.BAD:
+            return TIMEOUT
+        point.write(int(bool(to_long(value))) if is_coil else to_unsigned(value) & 0xFFFF)
+        return 0
+
+    def problem(self, register: int, server: int, kind: int) -> int:
+        """The error that a request to another device would meet, or 0."""
+        if server == LOCAL:
+            return 0
+        valid = 0 <= server <= 255 and 1 <= register <= 65536 and 0 <= kind >> 8 <= 5
+        if not valid or kind & 0xFF not in _TABLES:
+            return BAD_PARAMETER
+        return 0 if self._peers.is_up(f"modbus:{server}") else TIMEOUT
+
+    def local(self, register: int) -> Point:
+        point = self._point(f"{LOCAL}:{register}")
+        if register in self._timers:
+            period, zero = self._timers[register]
+            point.value = (self._kernel.clock.now() - zero) // period & 0xFFFF_FFFF
+        return point
+
+    def make_timer(self, register: int, seconds: float) -> None:
+        self._timers[register] = microseconds(seconds), self._kernel.clock.now()
+
+    def named(self, name: str) -> Point:
+        """A point as a scenario names it."""
+        if found := _NAME.fullmatch(name):
+            if int(found[1]) == LOCAL:
+                return self.local(int(found[3]))
+            self._own_ports.add(found[1] + (found[2] or ""))
+            return self._point(name)
+        numbers = [number for number, it in self._names.items() if it.lower() == name.lower()]
+        if len(numbers) > 1:
+            options = " or ".join(f"{LOCAL}:{number}" for number in numbers)
+            raise PointError(f"several registers are named {name}; use {options}")
+        if not numbers:
+            near = get_close_matches(name, self._names.values(), 1)
+            hint = f"did you mean {near[0]}?" if near else 'name one like "199:15"'
+            raise PointError(f"there is no register {name!r}; {hint}")
+        return self.local(numbers[0])
+
+    def feed(self, point: Point, value: float | str) -> None:
+        """A value from outside the script."""
+        server, register = (int(it.partition("@")[0]) for it in point.name.split(":")[:2])
+        if isinstance(value, str):
+            raise PointError("a register holds a number, not text")
+        if server == LOCAL:
+            point.feed(self._as_held(register, value))
+            self._changed(register)
+        elif -0x8000 <= value <= 0xFFFF and value == int(value):
+            point.feed(int(value) & 0xFFFF)
+        else:
+            raise PointError(f"{value} does not fit a 16-bit register")
+
+    def power_up(self) -> None:
+        """Only the non-volatile local registers, and the virtual ones, keep their values."""
+        for name, point in self._points.items():
+            server, _, register = name.partition(":")
+            volatile = server == str(LOCAL) and _is_in(int(register), _WRITABLE)
+            if volatile and point.value and not _is_in(int(register), _KEPT):
+                point.feed(self._as_held(int(register), 0))
+        now = self._kernel.clock.now()
+        self._timers = {number: (period, now) for number, (period, _) in self._timers.items()}
+
+    @staticmethod
+    def _as_held(register: int, value: Value) -> float:
+        return f32(or_zero(value)) if register in FLOATS else to_unsigned(value)
+
+    def _write_local(self, register: int, value: Value) -> None:
+        if _is_in(register, _WRITABLE):
+            self.local(register).write(self._as_held(register, value))
+            self._changed(register)
+        else:
+            self._kernel.warn(f"local register {register} cannot be written, so the write is lost")
+
+    def _changed(self, register: int) -> None:
+        if register in self._timers:
+            period, value = self._timers[register][0], self._points[f"{LOCAL}:{register}"].value
+            self._timers[register] = period, self._kernel.clock.now() - int(value) * period
+        if self._file and _is_in(register, _KEPT):
+            self._save(self._file)
+
+    def _name(self, register: int, server: int, kind: int) -> str:
+        on_port = f"{server}@{kind >> 8}"
+        return f"{on_port if on_port in self._own_ports else server}:{register}"
+
+    def _remote(self, register: int, server: int, kind: int) -> Point:
+        name = self._name(register, server, kind)
+        return self._points.get(name + _TABLES[kind & 0xFF]) or self._point(name)
+
+    def _point(self, name: str) -> Point:
+        if name not in self._points:
+            server, _, register = name.partition(":")
+            number = int(register) if server == str(LOCAL) else 0
+            point = self._kernel.new_point(name, 0.0 if number in FLOATS else 0)
+            point.label = self._names.get(number, "")
+            self._points[name] = point
+        return self._points[name]
+
+    def _load(self) -> None:
+        if not (self._file and self._file.exists()):
+            return
+        try:
+            for register, value in json.loads(read_text(self._file)).items():
+                self.local(int(register)).value = int(value)
+        except (ValueError, TypeError, AttributeError):
+            raise InputError(self._file, "expected a JSON object of registers and values") from None
+
+    def _save(self, file: Path) -> None:
+        points = ((it, self._points.get(f"{LOCAL}:{it}")) for span in _KEPT for it in span)
+        kept = {number: point.value for number, point in points if point and point.value}
+        try:
+            file.with_suffix(".new").write_text(json.dumps(kept) + "\n", encoding="ascii")
+            file.with_suffix(".new").replace(file)
+        except OSError as error:
+            raise InputError(file, f"cannot keep the registers: {reason(error)}") from None
+
+
+def _is_in(register: int, spans: tuple[range, ...]) -> bool:
+    return any(register in span for span in spans)

@@ -1,0 +1,69 @@
+"""The read and write rules of the configuration, which copy registers beside the script."""
+
+from runtime_lib.dxm.configfile import Rule
+from runtime_lib.dxm.maths import float_to_long, long_to_float, to_unsigned
+from runtime_lib.dxm.registers import FLOATS, LOCAL, Registers
+from runtime_lib.kernel.points import Quality
+from runtime_lib.kernel.scheduler import Event, Scheduler
+from runtime_lib.numbers import f32
+
+FASTEST_POLL = 0.1
+
+
+class Poller:
+    """Follows one rule. Only a copy that changes something shows in the trace."""
+
+    def __init__(self, rule: Rule, registers: Registers, scheduler: Scheduler) -> None:
+        self._rule, self._registers, self._failures = rule, registers, 0
+        # Two remote registers make one local float, which takes two addresses as well.
+        self._width = 2 if rule.local in FLOATS and rule.count > 1 else 1
+        poll = self._write if rule.writes else self._read
+        self.events: list[Event] = [scheduler.every(max(rule.poll, FASTEST_POLL), poll)]
+        poll()
+
+    def _offsets(self) -> range:
+        return range(0, self._rule.count - self._width + 1, self._width)
+
+    def _read(self) -> None:
+        rule, registers = self._rule, self._registers
+        words = [
+            int(registers.read(rule.remote + n, rule.server, rule.kind)) for n in range(rule.count)
+        ]
+        failed = rule.server != LOCAL and max(words) > 0xFFFF
+        self._failures = self._failures + 1 if failed else 0
+        for offset in self._offsets():
+            point = registers.local(rule.local + offset)
+            if not failed:
+                value = self._scaled(self._joined(words[offset : offset + self._width]))
+            elif 0 < rule.max_failures <= self._failures:
+                value = rule.default
+            else:
+                value = float(point.value)
+            if point.value != (f32(value) if rule.local + offset in FLOATS else to_unsigned(value)):
+                registers.feed(point, value)
+            point.quality = Quality.BAD if failed else Quality.GOOD
+
+    def _write(self) -> None:
+        rule, registers = self._rule, self._registers
+        for offset in self._offsets():
+            value = registers.read(rule.local + offset, LOCAL, 0)
+            value = self._scaled(
+                int(value) & rule.mask if rule.mask and self._width == 1 else value
+            )
+            words = [to_unsigned(value) & 0xFFFF]
+            if self._width == 2:
+                words = list(divmod(to_unsigned(float_to_long(value)), 0x10000))
+            for n, word in enumerate(
+                reversed(words) if rule.swapped else words, rule.remote + offset
+            ):
+                if registers.read(n, rule.server, rule.kind) != word:
+                    registers.write(n, word, rule.server, rule.kind)
+
+    def _joined(self, words: list[int]) -> float:
+        if len(words) == 1:
+            return words[0] & self._rule.mask if self._rule.mask else words[0]
+        high, low = reversed(words) if self._rule.swapped else words
+        return long_to_float(high << 16 | low)
+
+    def _scaled(self, value: float) -> float:
+        return value * (self._rule.scale or 1) + self._rule.offset

@@ -1,0 +1,45 @@
+"""Arithmetic in a script that uses OPTION RaiseMathError."""
+
+from collections.abc import Callable
+
+from runtime_lib.dxm import maths
+from runtime_lib.dxm.errors import Code, basic_error
+from runtime_lib.dxm.values import Value, or_zero, to_long, undef
+
+_CALCULATIONS, _OPERANDS, _COMPARISONS = 1, 2, 4
+
+
+class StrictMaths:
+    def __init__(self) -> None:
+        self._option = 0
+        self.divide, self.idiv, self.mod = map(self._checked, (maths.divide, maths.idiv, maths.mod))
+        self.sqrt, self.log, self.log10 = map(self._checked, (maths.sqrt, maths.log, maths.log10))
+        self.asin, self.acos = map(self._checked, (maths.asin, maths.acos))
+
+    def set_option(self, value: Value) -> None:
+        self._option = to_long(value)
+
+    def operand(self, value: Value) -> Value:
+        return self._defined(value, _OPERANDS, Code.UNDEFINED_OPERAND)
+
+    def compared(self, value: Value) -> Value:
+        return self._defined(value, _COMPARISONS, Code.UNDEFINED_OPERAND)
+
+    def divide_into(self, left: Value, right: Value) -> Value:
+        return self._defined(maths.divide_into(left, right), _CALCULATIONS, Code.CALCULATION)
+
+    def idiv_into(self, left: Value, right: Value) -> Value:
+        return self._defined(maths.idiv_into(left, or_zero(right)), _CALCULATIONS, Code.CALCULATION)
+
+    def _defined(self, value: Value, bit: int, code: Code) -> Value:
+        if value is undef and self._option & bit:
+            raise basic_error(code)
+        return value
+
+    def _checked(self, function: Callable[..., Value]) -> Callable[..., Value]:
+        def checked(*operands: Value) -> Value:
+            if any(it is undef for it in operands):
+                return undef
+            return self._defined(function(*operands), _CALCULATIONS, Code.CALCULATION)
+
+        return checked

@@ -1,0 +1,91 @@
+"""The readings of the DXM that no device has confirmed. An id keeps its meaning for good."""
+
+from transpile.diagnostics import Assumption
+
+AS_SCRIBA = Assumption(
+    "A201",
+    "The DXM's interpreter behaves as desktop ScriptBasic 2.0 does with a 32-bit long, its defects "
+    "apart. That includes which built-ins exist, and PRINT showing a real as 1.500000e+00.",
+    "The DXM manual describes a port of it, and says only that an integer is a C long.",
+    'PRINT 1.5, " ", 2147483647 + 1, " ", NOT 1, "\\n"',
+)
+REAL_LITERALS = Assumption(
+    "A202",
+    "A real literal, and a number read from text, is rounded correctly.",
+    "Desktop ScriptBasic sums the digits with small errors, so that 0.3 = 3/10 is false there. "
+    "That is taken for a defect.",
+    'PRINT 0.3 = 3 / 10, " ", INT(0.29 * 100), "\\n"',
+)
+OVERSIZED = Assumption(
+    "A203",
+    "Where an integer is needed, too large a number gives the nearest limit. Bytes above 127 sort "
+    "above ASCII.",
+    "ARM processors do so, and the DXM is taken to have one. On x86 both come out the other way.",
+    'PRINT 4294967295, " ", (65535 * 65536 + 1) AND 255, " ", CHR(200) > "a", "\\n"',
+)
+UNSIGNED = Assumption(
+    "A204",
+    "LTOF and SETREG take a number from 2^31 to 2^32 as its 32 bits. A local register above "
+    "2^31 - 1 reads as negative. A remote one keeps the low 16 bits. Fractions are dropped.",
+    "The manual's own use of LTOF overflows for every negative float, and its registers are "
+    "unsigned while a long is signed.",
+    'x = SETREG(1, -1, 199, 0)\nPRINT GETREG(1, 199, 0), " ", LTOF(0xC000 * 0x10000), "\\n"',
+)
+FLOAT_REGISTERS = Assumption(
+    "A205",
+    "Local registers 1001 to 5000 are read and written as reals of single precision, each under "
+    "the address that the script uses. A write to a reserved or virtual register is lost.",
+    "The manual stores the result of LTOF in them, and a third party's MicroPython stub agrees. "
+    "The ranges are those of the larger models.",
+    'x = SETREG(1001, 1.5, 199, 0)\nPRINT GETREG(1001, 199, 0), " ", GETREG(1002, 199, 0), "\\n"',
+)
+REMOTE = Assumption(
+    "A206",
+    "A request to a Modbus server takes no time, even when it fails with 80022. A bad server, "
+    "register, type or count is 80004. A write with type 4 or 5 goes to a holding register. A "
+    "failed MULTIGET leaves the buffer as it was.",
+    "Public scripts test for 80022 and write with type 4. The manual gives the codes no causes.",
+    't = TICKS\nPRINT GETREG(1, 77, 0), " ", TICKS - t, " ", GETREG(0, 1, 0), "\\n"',
+)
+TIMING = Assumption(
+    "A207",
+    "Code takes no time, and a pass of a waiting loop takes one tick of 10 ms. The script starts "
+    "with the controller. API(200) restarts it after 1 s.",
+    "The manual gives no speeds. A configuration's start delay is not followed.",
+    't = TICKS\nFOR i = 1 TO 10000\nNEXT i\nPRINT TICKS - t, "\\n"',
+)
+CHANNELS = Assumption(
+    "A208",
+    "FILEOUT adds no line end, and gives 1 for bad arguments. A mail has no subject, and takes "
+    'one of the five files by name or index. FILEIN gives "" at once if nothing has arrived; a '
+    "limit of 0 is none.",
+    "The manual's examples suggest this, but show no results.",
+    'PRINT FILEOUT(9, 0, 0, "x"), " [", FILEIN(1, 0), "]\\n"',
+)
+API_TEXT = Assumption(
+    "A209",
+    'API gives text: the time as 2026-01-05 08:00:00, "0" for an action, "70001" for an unknown '
+    "number.",
+    "Public scripts take LEFT(API(102), 19) as a time stamp. A third party's stub gives strings.",
+    'PRINT API(102), " ", TYPE(API(28)), " ", API(1), "\\n"',
+)
+RULES = Assumption(
+    "A210",
+    "A rule copies at the start and then every poll seconds, at least 0.1. Mask, scale and offset "
+    "apply in that order, and 0 turns each off. After maxfail failures in a row a read rule stores "
+    "its default; with maxfail 0 it never does. Two words make a local float, high word first "
+    "unless swapped.",
+    "Public configurations show the attributes, and the manual the floats. No description of the "
+    "file was found.",
+    "' Give a read rule scale 2 and offset 1, then unplug its server.\nPRINT GETREG(1, 199, 0)",
+)
+
+ALL = tuple(it for it in list(globals().values()) if isinstance(it, Assumption))
+
+BEHIND_FUNCTION = {
+    "API": (API_TEXT,),
+    "LTOF": (UNSIGNED,),
+    **dict.fromkeys(("FILEIN", "FILEOUT"), (CHANNELS,)),
+    **dict.fromkeys(("MULTIGET", "MULTISET"), (REMOTE,)),
+    "TICKS": (TIMING,),
+}

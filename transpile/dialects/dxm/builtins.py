@@ -1,0 +1,260 @@
+"""The built-ins of the DXM's ScriptBasic. Nearly all take any value, and convert it themselves."""
+
+from dataclasses import dataclass, replace
+
+from transpile.dialects.dxm import facts
+from transpile.dialects.dxm.facts import Fact, integers, reals
+from transpile.ir.builtins import Builtin, Constant, Effect, Form, Parameter
+from transpile.ir.types import ANY, BOOL, INT, NUMBER, TEXT, VOID, Array, Type
+
+RUNTIME = "runtime_lib.dxm"
+ARRAY, KEYED = Array(ANY, RUNTIME, "Array"), Array(ANY, RUNTIME, "Keyed")
+TRAP, RETURNS = Array(VOID, RUNTIME, "ErrorTrap"), Array(VOID, RUNTIME, "Returns")
+
+_FAILS, _CHANGES, _POLLS = Effect.FAILS, Effect.CHANGES, Effect.POLLS
+_DEFAULTS: dict[str, Constant] = {"server": 199, "kind": 0}
+
+
+def _parameters(names: str) -> tuple[Parameter, ...]:
+    """From "text start count?", where `?` marks an optional one and `...` any number."""
+    return tuple(
+        Parameter(
+            name.rstrip("?."),
+            ANY,
+            optional=not name.isalpha(),
+            default=_DEFAULTS.get(name),
+            named=name in _DEFAULTS,
+            repeats=name.endswith("..."),
+        )
+        for name in names.split()
+    )
+
+
+def _pure(name: str, names: str = "value", result: Type = ANY, fails: bool = False) -> Builtin:
+    effects = _FAILS if fails else Effect.NONE
+    return Builtin(name, _parameters(names), result, effects, Form.FUNCTION, RUNTIME)
+
+
+def _device(path: str, names: str = "", result: Type = VOID, effects: Effect = _CHANGES) -> Builtin:
+    return Builtin(path, _parameters(names), result, effects)
+
+
+def _own(name: str, names: str = "", result: Type = VOID, effects: Effect = _CHANGES) -> Builtin:
+    return Builtin(name, _parameters(f"own {names}"), result, effects, Form.OWN_METHOD)
+
+
+def named_value(name: str, type_: Type = INT) -> Builtin:
+    return Builtin(name, (), type_, form=Form.CONSTANT, module=RUNTIME)
+
+
+# What lowering itself needs.
+UNDEF, REAL = named_value("undef", ANY), _pure("Real", result=NUMBER)
+TO_NUMBER, OR_ZERO, AS_LONG, AS_REAL = map(_pure, ("number", "or_zero", "as_long", "as_real"))
+TO_LONG, TO_TEXT = _pure("to_long", result=INT), _pure("text", result=TEXT)
+TO_DOUBLE, IS_TRUE = _pure("to_double", result=NUMBER), _pure("is_true", result=BOOL)
+PYTHON_INT = replace(_pure("int", result=INT), module="builtins")
+PYTHON_FLOAT = replace(_pure("float", result=NUMBER), module="builtins")
+SAME, COMPARE = _pure("same", "left right", BOOL), _pure("compare", "left right")
+STEP_BY, WITHIN = _pure("step_by", "counter step"), _pure("within", "counter last step", BOOL)
+SPLIT = _pure("split", "text by count?", ARRAY)
+OPERATORS = {
+    symbol: _pure(name, "left right")
+    for symbol, name in {
+        "/": "divide", "\\": "idiv", "%": "mod", "^": "power",
+        "/=": "divide_into", "\\=": "idiv_into", "&=": "append",
+    }.items()
+}  # fmt: skip
+LIKE = _device("patterns.like", "text pattern", BOOL)
+OPERAND, COMPARED = (
+    _device(f"strict.{it}", "value", ANY, _FAILS) for it in ("operand", "compared")
+)
+PAUSE, PRINT = _device("pause"), _device("print", "item...")
+SLEEP_SURELY = _device("sleep", "seconds", effects=_CHANGES | Effect.WAITS)
+ERROR_CODE = Builtin("error_code", _parameters("code"), VOID, _CHANGES, Form.SET_ATTRIBUTE)
+
+NEW_ARRAY, SCALAR, COPIED = _pure("Array", "value?", ARRAY), _pure("scalar"), _pure("copied")
+RETURNED = _pure("returned", fails=True)
+ROW, TOUCH = _own("row", "index", ARRAY, Effect.NONE), _own("touch", "index")
+ASSIGN, REPLACE, SWAP = _own("assign", "value"), _own("replace", "value?"), _own("swap", "other")
+VALUE_OF = replace(_own("value", "", ANY, Effect.NONE), form=Form.OWN_ATTRIBUTE)
+BY_KEY = replace(VALUE_OF, runtime="keyed", result=KEYED)
+
+NEW_TRAP, NEW_RETURNS = _device("error_trap", "", TRAP), _pure("Returns", "", RETURNS)
+CAUGHT = replace(VALUE_OF, runtime="caught", result=TEXT)
+PUSH, POP = _own("push", "line"), _own("pop", "", INT)
+ARMING = {
+    "ON ERROR GOTO": _own("go_to", "label"),
+    "ON ERROR GOTO NULL": _own("cancel"),
+    "ON ERROR RESUME": _own("resume_at", "label"),
+    "ON ERROR RESUME NEXT": _own("resume_at"),
+}
+
+COMMANDS = {
+    "ERROR": _device("raise_error", "code", effects=_FAILS | _CHANGES),
+    "OPTION": _device("strict.set_option", "bits"),
+    "RANDOMIZE": _device("randomize", "seed?"),
+    "SET JOKER": _device("patterns.set_joker", "special characters", effects=_FAILS | _CHANGES),
+    "SET WILD": _device("patterns.set_wild", "special characters", effects=_FAILS | _CHANGES),
+    "SET NO JOKER": _device("patterns.set_plain", "special", effects=_FAILS | _CHANGES),
+    "SET NO WILD": _device("patterns.set_plain", "special", effects=_FAILS | _CHANGES),
+    "SLEEP": _device("sleep", "seconds"),
+}
+
+
+def strictly(row: Builtin) -> Builtin:
+    """The twin that raises an error under OPTION RaiseMathError, if it has one."""
+    checked = ("divide", "idiv", "mod", "sqrt", "log", "log10", "asin", "acos")
+    if row.runtime not in (*checked, "divide_into", "idiv_into"):
+        return row
+    return Builtin(f"strict.{row.runtime}", row.parameters, ANY, _FAILS)
+
+
+@dataclass(frozen=True)
+class Function:
+    row: Builtin
+    result: Fact
+    passes_undef: int = 0
+    """It gives undef if any of this many first arguments is."""
+    is_maths: bool = False
+    takes_arrays: bool = False
+
+
+_LENGTHS, _UNDEFINED = integers(0, 2**30), facts.UNDEFINED
+_STATUS, _WORDS = integers(0, 80022), facts.TEXTS
+
+
+def _maths(name: str, result: Fact, names: str = "value") -> Function:
+    return Function(_pure(name, names), result, 1, is_maths=True)
+
+
+def _text(name: str, names: str = "text", result: Fact = _WORDS, passes: int = 1) -> Function:
+    return Function(_pure(name, names, ANY if passes else TEXT), result, passes)
+
+
+def _looks(name: str, result: Fact, type_: Type = ANY) -> Function:
+    return Function(_pure(name, result=type_), result, takes_arrays=True)
+
+
+def _asks(path: str, names: str, result: Fact, effects: Effect = _CHANGES) -> Function:
+    return Function(_device(path, names, result.type, effects), result)
+
+
+TYPE_TESTS = {
+    "ISUNDEF": ("==", 0), "ISDEFINED": ("!=", 0), "ISSTRING": ("==", 1), "ISREAL": ("==", 2),
+    "ISINTEGER": ("==", 3), "ISARRAY": ("==", 4), "ISNUMERIC": ("in", 2),
+}  # fmt: skip
+MISSING = "not implemented"
+"""Stands for each of the UNIMPLEMENTED."""
+GET_NUMBER = _device("get_number", "register server kind", NUMBER, _POLLS)
+
+FUNCTIONS = {
+    "ABS": Function(replace(_pure("abs"), module="builtins"), facts.NUMBERS, 1, is_maths=True),
+    "ACOS": _maths("acos", reals(0, 4) | _UNDEFINED),
+    "API": _asks("api", "command", _WORDS, _CHANGES | _POLLS),
+    "ASC": _text("asc", result=integers(0, 0x10FFFF) | _UNDEFINED),
+    "ASIN": _maths("asin", reals(-2, 2) | _UNDEFINED),
+    "CHOMP": _text("chomp", passes=0),
+    "CHR": _text("char", "code", passes=0),
+    "COS": _maths("cos", reals(-1, 1)),
+    "ERROR": Function(Builtin("error_code", (), INT, form=Form.ATTRIBUTE), facts.LONGS),
+    "ERROR$": _asks("error_text", "code?", _WORDS | _UNDEFINED, Effect.NONE),
+    "EVEN": _maths("even", integers(-1, 0)),
+    "EXP": _maths("exp", reals(0)),
+    "FILEIN": _asks("channels.read", "index limit", _WORDS, _CHANGES | _POLLS),
+    "FILEOUT": _asks("channels.write", "index length flags content message?", integers(0, 1)),
+    "FIX": _maths("fix", facts.NUMBERS),
+    "FORMAT": Function(_pure("formatted", "pattern value...", TEXT, fails=True), _WORDS),
+    "FRAC": _maths("frac", reals(-1, 1)),
+    "FTOL": Function(_pure("float_to_long", result=INT), facts.LONGS),
+    "GETREG": _asks("get_register", "register server kind", _STATUS, _POLLS),
+    "HEX": _text("hex_text", "value"),
+    "INSTR": _text("instr", "text wanted start?", integers(1, 2**30) | _UNDEFINED),
+    "INSTRREV": _text("instr_rev", "text wanted start?", integers(1, 2**30) | _UNDEFINED),
+    "INT": _maths("floor", facts.NUMBERS),
+    "ISEMPTY": _looks("is_empty", facts.TRUTHS, BOOL),
+    **dict.fromkeys(TYPE_TESTS, _looks("type_code", facts.TRUTHS, INT)),
+    "JOIN": Function(_pure("join", "separator item...", TEXT), _WORDS, takes_arrays=True),
+    "JOKER": _asks("patterns.joker", "number", _WORDS | _UNDEFINED, Effect.NONE),
+    "LBOUND": _looks("lbound", integers(-(2**30), 2**30) | _UNDEFINED),
+    "LCASE": _text("lcase"),
+    "LEFT": _text("left", "text count"),
+    "LEN": _text("length", result=_LENGTHS),
+    "LOG": _maths("log", reals() | _UNDEFINED),
+    "LOG10": _maths("log10", reals() | _UNDEFINED),
+    "LTOF": Function(_pure("long_to_float", result=NUMBER), reals()),
+    "LTRIM": _text("ltrim"),
+    "MBREGIN": _asks("buffer_in", "index", facts.LONGS, Effect.NONE),
+    "MBREGOUT": _asks("buffer_out", "index value", integers(0, 1)),
+    "MID": _text("mid", "text start count?"),
+    "MULTIGET": _asks(
+        "get_registers", "register count server kind", facts.LONGS, _CHANGES | _POLLS
+    ),
+    "MULTISET": _asks("set_registers", "register count server kind", _STATUS),
+    "NOW": _asks("now", "", integers(0, 2**32 // 1000), _POLLS),
+    "OCT": _text("oct_text", "value"),
+    "ODD": _maths("odd", integers(-1, 0)),
+    "PI": Function(named_value("PI", NUMBER), reals(3, 4)),
+    "POW": _maths("ten_to", reals(0)),
+    "REPLACE": _text("replace", "text old new count? start?", passes=3),
+    "RIGHT": _text("right", "text count"),
+    "RND": _asks("random", "", reals(0, 2**31 - 1)),
+    "ROUND": _maths("rounded", facts.NUMBERS, "value digits?"),
+    "RTRIM": _text("rtrim"),
+    "SETREG": _asks("set_register", "register value server kind", _STATUS),
+    "SGN": _maths("sign", integers(-1, 1)),
+    "SIN": _maths("sin", reals(-1, 1)),
+    "SPACE": _text("repeated", "count", passes=0),
+    "SQR": _maths("sqrt", reals(0) | _UNDEFINED),
+    "STR": _text("to_text", "value"),
+    "STRING": _text("repeated", "count fill", passes=0),
+    "STRREVERSE": _text("reverse"),
+    "TICKS": _asks("ticks", "", integers(0, 2**32 // 10), _POLLS),
+    "TRIM": _text("trim"),
+    "TYPE": _looks("type_code", integers(0, 4), INT),
+    "UBOUND": _looks("ubound", integers(-(2**30), 2**30) | _UNDEFINED),
+    "UCASE": _text("ucase"),
+    "UNDEF": Function(UNDEF, _UNDEFINED),
+    "VAL": _maths("number", facts.NUMBERS),
+    MISSING: Function(_device("not_implemented", "what", ANY, _FAILS), facts.ANYTHING),
+}
+
+TRUTH_VALUES = {"TRUE": True, "FALSE": False}
+NUMBERS = {
+    "MAXINT": 2**31 - 1, "MININT": -(2**31), "SBMATHERRDIV": 1, "SBMATHERRUNDEF": 2,
+    "SBMATHERRUNDEFCOMPARE": 4, "SBTYPEUNDEF": 0, "SBTYPESTRING": 1, "SBTYPEREAL": 2,
+    "SBTYPEINTEGER": 3, "SBTYPEARRAY": 4,
+}  # fmt: skip
+WITHOUT_BRACKETS = ("ERROR", "ERROR$", "NOW", "PI", "RND", "TICKS", "UNDEF", *TRUTH_VALUES)
+SPELLINGS = {
+    "MULTISSET": "MULTISET", "MULTASET": "MULTISET", "CINT": "INT", "UPPER": "UCASE",
+    "LOWER": "LCASE",
+}  # fmt: skip
+
+# These compile in ScriptBasic, and raise error 28 when they are reached.
+UNIMPLEMENTED = (
+    "ACOSECANT", "ACTAN", "ASECANT", "ATAN", "ATN", "BIN", "COSECANT", "COTAN", "COTAN2", "CVD",
+    "CVI", "CVL", "CVS", "GCD", "HCOS", "HCOSECANT", "HCTAN", "HSECANT", "HSIN", "HTAN", "IMAX",
+    "IMIN", "LCM", "MAX", "MIN", "MKD", "MKI", "MKL", "MKS", "SECANT", "TAN", "TAN2",
+    "==", "!=", "=>",
+)  # fmt: skip
+DESKTOP_STATEMENTS = (
+    "BINMODE", "CHDIR", "CLOSE", "DECLARE", "DELETE", "DELTREE", "FILECOPY", "GLOBAL", "ICALL",
+    "IMPORT", "INCLUDE", "LINE", "LOCK", "MKDIR", "MODULE", "NAME", "OPEN", "PAUSE", "REF", "RESET",
+    "REWIND", "SEEK", "SPLITAQ", "TEXTMODE", "TRUNCATE", "UNPACK", "USE", "VAR",
+)  # fmt: skip
+DESKTOP_FUNCTIONS = (
+    "ADDDAY", "ADDHOUR", "ADDMINUTE", "ADDMONTH", "ADDRESS", "ADDSECOND", "ADDWEEK", "ADDYEAR",
+    "COMMAND", "CONF", "CRYPT", "CURDIR", "DAY", "ENVIRON", "EOD", "EOF", "EXECUTE",
+    "FILEACCESSTIME", "FILECREATETIME", "FILEEXISTS", "FILELEN", "FILEMODIFYTIME", "FILEOWNER",
+    "FORK", "FORMATDATE", "FORMATTIME", "FREEFILE", "GMTIME", "GMTIMETOLOCALTIME", "HOSTNAME",
+    "HOUR", "INPUT", "ISDIRECTORY", "ISFILE", "KILL", "LOC", "LOCALTIMETOGMTIME", "LOF", "MINUTE",
+    "MONTH", "NEXTFILE", "OPTION", "PACK", "SEC", "SYSTEM", "TIME", "TIMEVALUE", "WAITPID",
+    "WEEKDAY", "YEAR", "YEARDAY",
+)  # fmt: skip
+
+
+def canonical(name: str) -> str:
+    """A string function may be written with a closing $."""
+    name = name.upper()
+    name = name if name == "ERROR$" else name.removesuffix("$")
+    return SPELLINGS.get(name, name)

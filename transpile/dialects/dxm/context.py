@@ -1,0 +1,85 @@
+"""What the parts of lowering share: the analyses' results, and the IR's variables."""
+
+from dataclasses import replace
+
+from transpile.dialects.dxm import builtins, facts
+from transpile.dialects.dxm.facts import Fact
+from transpile.dialects.dxm.inference import Inference
+from transpile.dialects.dxm.paths import Paths
+from transpile.dialects.dxm.syntax import Routine, Script, Symbol, Value
+from transpile.dialects.dxm.usage import Shape, Usage
+from transpile.ir import nodes as ir
+from transpile.ir.nodes import Expr, Literal, Variable
+from transpile.ir.program import Declaration
+from transpile.ir.types import ANY, BOOL, INT, NUMBER, TEXT, Type
+from transpile.reporting import Report
+
+UNDEF = ir.Call(builtins.UNDEF)
+
+_BLANKS: dict[Type, Expr] = {
+    BOOL: Literal(False),
+    INT: Literal(0),
+    NUMBER: Literal(0),
+    TEXT: Literal(""),
+    ANY: UNDEF,
+    builtins.ARRAY: ir.Call(builtins.NEW_ARRAY),
+    builtins.TRAP: ir.Call(builtins.NEW_TRAP),
+    builtins.RETURNS: ir.Call(builtins.NEW_RETURNS),
+}
+
+
+def declared(variable: Variable) -> Declaration:
+    return Declaration(variable, _BLANKS[variable.type])
+
+
+def known_as(expression: Expr, type_: Type) -> Expr:
+    """The same expression, with a narrower type if it was declared ANY."""
+    if isinstance(expression, ir.Dynamic) and expression.declared is ANY and type_ is not ANY:
+        return replace(expression, known=type_)
+    return expression
+
+
+class Context:
+    def __init__(self, script: Script, register_names: dict[int, str], report: Report) -> None:
+        self.report = report
+        self.usage = Usage(script)
+        self.paths = {routine: Paths(routine, self.usage) for routine in script.routines}
+        self.inference = Inference(script, self.usage, self.paths)
+        self.routine = script.main
+        """The one being lowered."""
+        self.temporaries: dict[Routine, dict[tuple[str, Type], Variable]] = {
+            routine: {} for routine in script.routines
+        }
+        self.registers: dict[int, Variable] = {}
+        """The constants for the local registers that the configuration names."""
+        self._register_names = register_names
+        self._variables: dict[Symbol, Variable] = {}
+
+    def fact(self, value: Value) -> Fact:
+        found = self.inference.facts.get(value, facts.NOTHING)
+        return found if found.kinds else facts.ANYTHING
+
+    def variable(self, symbol: Symbol) -> Variable:
+        if symbol not in self._variables:
+            by_reference = symbol in self.usage.by_reference
+            self._variables[symbol] = Variable(symbol.name, self._type(symbol), by_reference)
+        return self._variables[symbol]
+
+    def temporary(self, name: str, type_: Type) -> ir.Var:
+        own = self.temporaries[self.routine]
+        return ir.Var(own.setdefault((name, type_), Variable(name, type_)))
+
+    def named_register(self, number: int) -> Variable | None:
+        if number not in self._register_names:
+            return None
+        return self.registers.setdefault(number, Variable(self._register_names[number], INT))
+
+    def _type(self, symbol: Symbol) -> Type:
+        if symbol.constant:
+            value = symbol.constant.value
+            return TEXT if isinstance(value, str) else INT if isinstance(value, int) else NUMBER
+        if self.usage.own_shape(symbol).is_array:
+            return builtins.ARRAY
+        home = self.inference.home(symbol)
+        fact = self.inference.held[home]
+        return BOOL if fact.kinds == facts.TRUTH and not isinstance(home, Shape) else fact.type

@@ -1,0 +1,259 @@
+"""What is known of a value: the kinds that it may be, and the range of its numbers.
+
+INT and REAL say how Python holds a number, not which type ScriptBasic gives it. Python's integers
+are exact however large they get, while ScriptBasic turns to doubles. So a sum or product that may
+pass 2^53 is done in floats. A total that only grows by 32-bit steps is taken not to get there; if
+it ever does, just its last digits differ.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import reduce
+
+from runtime_lib.numbers import INT_MAX, INT_MIN
+from transpile.ir import types
+from transpile.ir.nodes import Span
+
+UNDEF, TRUTH, INT, REAL, TEXT = 1, 2, 4, 8, 16
+NUMBER = TRUTH | INT | REAL
+
+_EXACT, _LARGEST_TOTAL, _STEP = 2.0**53, 2.0**36, 2.0**32
+_LIMITS = [0, 1, *(2**bits - 1 for bits in (8, 12, 16, 17, 20, 24, 31)), _LARGEST_TOTAL, _EXACT]
+
+
+@dataclass(frozen=True, slots=True)
+class Fact:
+    kinds: int = 0
+    low: float = math.inf
+    high: float = -math.inf
+    size: float = 0
+    """How large it may be while Python holds it as an integer."""
+    literals: frozenset[Span] = frozenset()
+    """The whole real literals, such as 6.0, that it may still be."""
+
+    def __or__(self, other: "Fact") -> "Fact":
+        if other is self:
+            return self
+        low, high = min(self.low, other.low), max(self.high, other.high)
+        size, literals = max(self.size, other.size), self.literals | other.literals
+        return Fact(self.kinds | other.kinds, low, high, size, literals)
+
+    def widened(self, newer: "Fact") -> "Fact":
+        """Their union, with each bound that has moved taken on to a round limit."""
+        both = self | newer
+        if not self.kinds & NUMBER:
+            return both
+        low = both.low if both.low == self.low else _down(both.low)
+        high = both.high if both.high == self.high else _up(both.high)
+        size = both.size if both.size == self.size else _up(both.size)
+        return replace(both, low=low, high=high, size=min(size, max(-low, high)))
+
+    def may_be(self, kinds: int) -> bool:
+        return bool(self.kinds & kinds)
+
+    def is_only(self, kinds: int) -> bool:
+        return not self.kinds & ~kinds
+
+    def lies_in(self, low: float, high: float) -> bool:
+        return low <= self.low and self.high <= high
+
+    def without(self, kinds: int) -> "Fact":
+        return replace(self, kinds=self.kinds & ~kinds)
+
+    @property
+    def is_long(self) -> bool:
+        """A Python integer of 32 bits, or undef."""
+        return self.is_only(UNDEF | TRUTH | INT) and self.lies_in(INT_MIN, INT_MAX)
+
+    @property
+    def is_truth(self) -> bool:
+        return self.is_only(TRUTH | INT) and self.lies_in(-1, 0)
+
+    @property
+    def may_be_zero(self) -> bool:
+        return self.low <= 0 <= self.high
+
+    @property
+    def type(self) -> types.Scalar:
+        """Of an expression. Only a variable that holds nothing else keeps a truth value as one."""
+        for kinds, type_ in ((TRUTH | INT, types.INT), (NUMBER, types.NUMBER), (TEXT, types.TEXT)):
+            if self.kinds and self.is_only(kinds):
+                return type_
+        return types.ANY
+
+
+def _up(value: float) -> float:
+    return next((it for it in (-1, *_LIMITS) if it >= value), math.inf)
+
+
+def _down(value: float) -> float:
+    return 1 if value >= 1 else 0 if value >= 0 else -1 if value >= -1 else -_up(-value - 1) - 1
+
+
+def integers(low: float, high: float) -> Fact:
+    return Fact(INT, low, high, max(-low, high))
+
+
+def reals(low: float = -math.inf, high: float = math.inf) -> Fact:
+    return Fact(REAL, low, high)
+
+
+def union(*facts: Fact) -> Fact:
+    return reduce(Fact.__or__, facts, NOTHING)
+
+
+NOTHING, UNDEFINED, TEXTS = Fact(), Fact(UNDEF), Fact(TEXT)
+TRUTHS, LONGS = Fact(TRUTH, -1, 0, 1), integers(INT_MIN, INT_MAX)
+NUMBERS = LONGS | reals()
+ANYTHING = NUMBERS | TEXTS | UNDEFINED
+
+
+def as_number(fact: Fact) -> Fact:
+    """As an operand of arithmetic."""
+    kinds = fact.kinds & ~(TRUTH | TEXT) | (INT if fact.may_be(TRUTH) else 0)
+    plain = Fact(kinds, fact.low, fact.high, fact.size)
+    return plain | NUMBERS if fact.may_be(TEXT) else plain
+
+
+def or_zero(fact: Fact) -> Fact:
+    return as_number(fact.without(UNDEF) | integers(0, 0) if fact.may_be(UNDEF) else fact)
+
+
+def as_long(fact: Fact) -> Fact:
+    fact = as_number(fact)
+    if not fact.may_be(NUMBER):
+        return fact
+    low, high = (math.trunc(min(max(end, INT_MIN), INT_MAX)) for end in (fact.low, fact.high))
+    return integers(low, high) | Fact(fact.kinds & UNDEF)
+
+
+def _size(operator: str, left: Fact, right: Fact) -> float:
+    if operator == "*":
+        return left.size * right.size if left.size and right.size else 0
+    small, large = sorted((left.size, right.size))
+    return min(small + large, max(large, _LARGEST_TOTAL)) if small <= _STEP else small + large
+
+
+def needs_floats(operator: str, left: Fact, right: Fact) -> bool:
+    """Of the operands of + - or *, as numbers."""
+    return left.may_be(INT) and right.may_be(INT) and _size(operator, left, right) > _EXACT
+
+
+def arithmetic(operator: str, left: Fact, right: Fact) -> Fact:
+    """Any operator that gives undef for an undef operand."""
+    if operator in ("AND", "OR", "XOR") and are_truths(left, right):
+        return TRUTHS
+    convert = as_long if operator in ("%", "AND", "OR", "XOR") else as_number
+    left, right = convert(left), convert(right)
+    lacking = Fact((left.kinds | right.kinds) & UNDEF)
+    if not (left.may_be(NUMBER) and right.may_be(NUMBER)):
+        return lacking
+    if operator in ("/", "\\", "%") and right.may_be_zero:
+        lacking = UNDEFINED
+    return lacking | _of_numbers(operator, left.without(UNDEF), right.without(UNDEF))
+
+
+def are_truths(left: Fact, right: Fact) -> bool:
+    return left.is_truth and right.is_truth and (left | right).may_be(TRUTH)
+
+
+def _of_numbers(operator: str, left: Fact, right: Fact) -> Fact:
+    match operator:
+        case "+" | "-" | "*":
+            low, high = _span(operator, left, right)
+            exact = (
+                left.may_be(INT) and right.may_be(INT) and not needs_floats(operator, left, right)
+            )
+            inexact = not exact or (left | right).may_be(REAL)
+            size = min(_size(operator, left, right), max(-low, high)) if exact else 0
+            return Fact(INT * exact | REAL * inexact, low, high, size)
+        case "/":
+            return reals() if right.may_be_zero else reals(*_span("/", left, right))
+        case "\\":
+            shrinks = right.is_only(INT) and left.low >= 0 and right.low >= 0
+            return as_long(
+                reals(0, left.high)
+                if shrinks and right.may_be_zero
+                else _of_numbers("/", left, right)
+            )
+        case "%":
+            most = max(-right.low, right.high, 1) - 1
+            return integers(max(min(left.low, 0), -most), min(max(left.high, 0), most))
+        case "^":
+            return _power(left, right)
+    masks = [int(side.high) for side in (left, right) if side.low >= 0]
+    if operator == "AND" and masks:
+        return integers(0, min(masks))
+    return integers(0, 2 ** max(masks).bit_length() - 1) if len(masks) == 2 else LONGS
+
+
+def _span(operator: str, left: Fact, right: Fact) -> tuple[float, float]:
+    pairs = [(float(a), float(b)) for a in (left.low, left.high) for b in (right.low, right.high)]
+    match operator:
+        case "+":
+            ends = [left.low + right.low, left.high + right.high]
+        case "-":
+            ends = [left.low - right.high, left.high - right.low]
+        case "*":
+            ends = [a * b if a and b else 0 for a, b in pairs]
+        case _:
+            ends = [a / b for a, b in pairs]
+    return (-math.inf, math.inf) if any(map(math.isnan, ends)) else (min(ends), max(ends))
+
+
+def _power(base: Fact, exponent: Fact) -> Fact:
+    defined = base.low > 0 or (exponent.is_only(INT) and (exponent.low > 0 or not base.may_be_zero))
+    lacking = NOTHING if defined else UNDEFINED
+    if not (base.is_long and exponent.is_long and exponent.low >= 0):
+        return NUMBERS | lacking
+    fits = base.low >= 0 and exponent.high <= 31 and max(base.high, 1) ** exponent.high <= INT_MAX
+    return lacking | (
+        integers(min(base.low, 1), max(base.high, 1) ** exponent.high) if fits else LONGS
+    )
+
+
+def unary(operator: str, operand: Fact) -> Fact:
+    if operator == "BYVAL":
+        return operand
+    if operator == "NOT" and operand.is_truth and operand.may_be(TRUTH):
+        return TRUTHS
+    operand = as_number(operand) if operator == "-" else as_long(operand)
+    if operator == "+" or not operand.may_be(NUMBER):
+        return operand
+    shift = int(operator == "NOT")
+    return replace(
+        operand, low=-operand.high - shift, high=-operand.low - shift, size=operand.size + shift
+    )
+
+
+def compared(fact: Fact, operator: str, other: Fact, *, holds: bool) -> Fact:
+    """What is left of a variable's fact, given how `variable <operator> other` came out."""
+    if operator == "<>":
+        operator, holds = "=", not holds
+    if operator == "=" and other == UNDEFINED:
+        return fact if holds else fact.without(UNDEF)
+    if holds and (operator != "=" or not other.may_be(UNDEF)):
+        fact = fact.without(UNDEF)
+    if (fact | other).may_be(TEXT) or (not holds and other.may_be(UNDEF)):
+        return fact
+    if not holds:
+        operator = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "<>"}[operator]
+    low, high = fact.low, fact.high
+    is_whole = not (fact | other).may_be(REAL)
+
+    def beyond(value: float, direction: float) -> float:
+        return value + direction if is_whole else math.nextafter(value, direction * math.inf)
+
+    if operator == "<>":
+        only = other.low if other.low == other.high else None
+        low, high = (
+            beyond(low, 1) if low == only else low,
+            beyond(high, -1) if high == only else high,
+        )
+    if operator in ("=", ">", ">="):
+        low = max(low, beyond(other.low, 1) if operator == ">" else other.low)
+    if operator in ("=", "<", "<="):
+        high = min(high, beyond(other.high, -1) if operator == "<" else other.high)
+    if low > high:
+        return fact
+    return replace(fact, low=low, high=high, size=min(fact.size, max(-low, high)))

@@ -1,0 +1,130 @@
+"""Lowers a whole script: parse, resolve, infer, and then choose the IR."""
+
+from dataclasses import replace
+
+from runtime_lib.dxm.configfile import Configuration, load_configuration
+from runtime_lib.dxm.device import DEEPEST_CALL
+from runtime_lib.reading import InputError
+from transpile.diagnostics import Code, Severity
+from transpile.dialects import Lowered, Source
+from transpile.dialects.dxm import assumptions, builtins
+from transpile.dialects.dxm.context import Context, declared
+from transpile.dialects.dxm.control import STRAY_RETURN, Control, trivia
+from transpile.dialects.dxm.expressions import Expressions
+from transpile.dialects.dxm.names import resolve
+from transpile.dialects.dxm.outline import outline
+from transpile.dialects.dxm.parser import parse
+from transpile.dialects.dxm.syntax import ASSIGNING, TRIVIA, Place, Routine, Script
+from transpile.dialects.dxm.usage import Usage, arguments, calls_in
+from transpile.ir import nodes as ir
+from transpile.ir import program as whole
+from transpile.ir.nodes import Span
+from transpile.ir.program import Declaration, Device, Program
+from transpile.ir.types import ANY
+from transpile.reporting import Report, suggestion
+
+DEVICE = Device(
+    dialect="dxm",
+    title="DXM ScriptBasic",
+    module=builtins.RUNTIME,
+    class_name="Dxm",
+    attribute="dxm",
+    error_class="BasicError",
+    pause=builtins.PAUSE,
+    stray_return=STRAY_RETURN,
+    deepest_call=DEEPEST_CALL,
+)
+_START = "the main program"
+
+
+def lower(source: Source) -> Lowered:
+    report = Report()
+    statements = list(parse(source.text))
+    if all(it.verb in TRIVIA for it in statements):
+        report.add(Code.EMPTY, Span(1, 1), "the file holds no statement")
+    script = resolve(*outline(statements, report), report)
+    context = Context(script, _configuration(source, report).names, report)
+    expressions, labels = Expressions(context), set[str]()
+    main = (ir.Label(_START, span=Span(1, 0)), *Control(context, expressions, labels).lower())
+    routines = tuple(_function(it, context, expressions, labels) for it in script.functions)
+    variables = [*map(context.variable, script.globals), *context.temporaries[script.main].values()]
+    declarations = (*_constants(script, context, expressions), *map(declared, variables))
+    if not any(it.severity is Severity.ERROR for it in report.diagnostics):
+        _check_reads(script, context.usage, report)
+    lines = tuple(source.text.split("\n"))
+    program = Program(source.name, lines, DEVICE, declarations, main, routines, {"main": _START})
+    return Lowered(program, tuple(report.diagnostics))
+
+
+def _configuration(source: Source, report: Report) -> Configuration:
+    try:
+        found = load_configuration(source.folder, source.config)
+    except InputError as error:
+        report.add(Code.BAD_CONFIG, Span(), str(error))
+        return Configuration()
+    for what in found.not_converted:
+        report.add(Code.NOT_CONVERTED, Span(), f"{found.source}: not converted: {what}")
+    if found.rules:
+        report.assume(assumptions.RULES, Span(1, 1))
+    return found
+
+
+def _function(
+    routine: Routine, context: Context, expressions: Expressions, labels: set[str]
+) -> whole.Routine:
+    assert routine.result
+    context.routine = routine
+    body = Control(context, expressions, labels).lower()
+    spare = (ir.Variable(f"extra {n + 1}", ANY) for n in range(context.usage.spare[routine]))
+    own = [*map(context.variable, (routine.result, *routine.locals))]
+    own += context.temporaries[routine].values()
+    return whole.Routine(
+        f"@{routine.name}",
+        body,
+        (*map(context.variable, routine.parameters), *spare),
+        tuple(map(declared, own)),
+        expressions.result_type(routine),
+        tuple(map(trivia, routine.preface)),
+        span=routine.span,
+    )
+
+
+def _constants(script: Script, context: Context, expressions: Expressions) -> list[Declaration]:
+    made = [
+        Declaration(variable, ir.Literal(number), constant=True)
+        for number, variable in sorted(context.registers.items())
+    ]
+    if made:
+        made[0] = replace(
+            made[0], comments=(ir.Comment("Local registers, as the configuration names them"),)
+        )
+    for symbol, comments in script.constants:
+        assert symbol.constant
+        value, remarks = expressions.literal(symbol.constant), tuple(map(trivia, comments))
+        made.append(Declaration(context.variable(symbol), value, constant=True, comments=remarks))
+    return made
+
+
+def _check_reads(script: Script, usage: Usage, report: Report) -> None:
+    statements = [it for routine in script.routines for it in routine.statements]
+    known = {place.symbol for it in statements if it.verb in ASSIGNING for place in it.places}
+    for call in (call for it in statements for call in calls_in(it.walk())):
+        for parameter, place in arguments(call):
+            assert call.routine
+            does = usage.does[call.routine]
+            if parameter in usage.by_reference or not does.stores.isdisjoint(
+                usage.shape(place).levels()
+            ):
+                known.add(place.symbol)
+    functions = {it.name.lower() for it in script.functions}
+    names = [it.name for it in known]
+    for place in (it for s in statements for it in s.walk() if isinstance(it, Place)):
+        symbol = place.symbol
+        if symbol not in known and not (symbol.constant or symbol.is_parameter):
+            known.add(symbol)
+            hint = suggestion(symbol.name, sorted(names))
+            if symbol.name.lower() in functions:
+                hint = "; without brackets, a function's name is a variable of its own"
+            report.add(
+                Code.NEVER_SET, place.span, f"nothing sets {symbol.name}, so it is undef{hint}"
+            )

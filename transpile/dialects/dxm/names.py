@@ -1,0 +1,209 @@
+"""Gives each name its meaning. LOCAL and CONST hold from their line on, and names ignore case."""
+
+from runtime_lib.numbers import INT_MAX
+from transpile.diagnostics import Code, SourceError
+from transpile.dialects.dxm import assumptions, builtins
+from transpile.dialects.dxm.builtins import COMMANDS, FUNCTIONS
+from transpile.dialects.dxm.outline import label_key
+from transpile.dialects.dxm.parser import desktop_only
+from transpile.dialects.dxm.syntax import (
+    LOOP_ENDS,
+    LOOP_HEADS,
+    Call,
+    Constant,
+    Operation,
+    Place,
+    Routine,
+    Script,
+    Statement,
+    Symbol,
+    Value,
+)
+from transpile.ir.builtins import Builtin
+from transpile.ir.nodes import Span
+from transpile.reporting import Report, refuse, suggestion
+
+_JUMPS = ("GOTO", "GOSUB", "RESUME", "ON ERROR GOTO", "ON ERROR RESUME")
+
+
+def resolve(main: Routine, functions: list[Routine], report: Report) -> Script:
+    return _Resolver(main, functions, report).resolve()
+
+
+class _Resolver:
+    def __init__(self, main: Routine, functions: list[Routine], report: Report) -> None:
+        self._script, self._report = Script(main, functions, [], []), report
+        self._globals: dict[str, Symbol] = {}
+        self._functions: dict[str, Routine] = {}
+        for function in functions:
+            if self._functions.setdefault(function.name.lower(), function) is not function:
+                report.add(Code.DUPLICATE, function.span, f"{function.name} is defined twice")
+                function.name += f" {function.span.line}"
+        self._assigned = {
+            place.name.upper()
+            for routine in self._script.routines
+            for statement in routine.statements
+            for place in statement.places
+        }
+
+    def resolve(self) -> Script:
+        self._routine(self._script.main, {})
+        self._script.globals = list(self._globals.values())
+        return self._script
+
+    def _routine(self, routine: Routine, scope: dict[str, Symbol]) -> None:
+        statements = routine.statements
+        for position, statement in enumerate(statements):
+            try:
+                if statement.verb == "DEFINE" and statement.partner >= 0:
+                    function = self._script.functions[statement.partner]
+                    self._routine(
+                        function, scope | {it.name.lower(): it for it in function.parameters}
+                    )
+                elif statement.verb == "CONST":
+                    self._constant(statements, position, scope)
+                elif statement.verb == "NEXT":
+                    head = statements[statement.partner]
+                    statement.values, statement.places = head.values[1:], head.places
+                else:
+                    self._statement(statement, routine, scope)
+            except SourceError as error:
+                statement.values, statement.places, statement.error = (), (), error.diagnostic
+                if statement.verb not in ("IF", "FOR", *LOOP_HEADS, *LOOP_ENDS):
+                    statement.verb = "BROKEN"
+
+    def _constant(
+        self, statements: list[Statement], position: int, scope: dict[str, Symbol]
+    ) -> None:
+        statement = statements[position]
+        match statement.values[0]:
+            case Operation(
+                _, [Constant(_, _, int(size) | float(size)) as value], "-" | "+" as sign
+            ):
+                value.value = -size if sign == "-" else size
+            case Constant() as value:
+                pass
+            case other:
+                scope[statement.word.lower()] = Symbol(
+                    statement.word, constant=Constant(other.span, (), 0)
+                )
+                self._script.constants.append((scope[statement.word.lower()], []))
+                raise refuse(Code.SYNTAX, other.span, "CONST takes only a number or a string")
+        self._literal(value)
+        start = position
+        while start and statements[start - 1].verb == "COMMENT":
+            start -= 1
+        symbol = scope[statement.word.lower()] = Symbol(statement.word, constant=value)
+        self._script.constants.append((symbol, statements[start:position]))
+        statements[start : position + 1] = [
+            Statement(statement.span, "DEFINE") for _ in range(start, position + 1)
+        ]
+
+    def _statement(self, statement: Statement, routine: Routine, scope: dict[str, Symbol]) -> None:
+        verb, at = statement.verb, statement.span
+        if verb == "LOCAL":
+            self._declare(statement, routine, scope)
+            return
+        if verb in _JUMPS and statement.word and label_key(statement.word) not in routine.labels:
+            hint = suggestion(statement.word, routine.labels)
+            raise refuse(Code.UNDEFINED, at, f"this routine has no label {statement.word}{hint}")
+        if verb == "OPTION" and statement.word.lower() != "raisematherror":
+            raise desktop_only(f"OPTION {statement.word}", at)
+        if verb in COMMANDS:
+            _check_count(verb, COMMANDS[verb], len(statement.values), at)
+        if len(statement.places) != {"SWAP": 2, "SPLITA": 1}.get(verb, len(statement.places)):
+            raise refuse(Code.ARGUMENTS, at, f"{verb} is given {len(statement.places)} variables")
+        statement.values = tuple(self._value(it, scope) for it in statement.values)
+        for place in statement.places:
+            is_result = verb == "LET" and place.name.lower() == routine.name.lower().split()[0]
+            if is_result and routine.result and not place.parts and not statement.word:
+                place.symbol = routine.result
+            elif self._value(place, scope) is not place or place.symbol.constant:
+                raise refuse(Code.ARGUMENTS, place.span, f"{place.name} cannot be assigned")
+            elif is_result and routine.result and not place.parts:
+                statement.verb, statement.places = "CALL", ()
+                statement.values = (
+                    self._unimplemented(f"{statement.word}= on a function's name", at),
+                )
+
+    def _declare(self, statement: Statement, routine: Routine, scope: dict[str, Symbol]) -> None:
+        places, statement.places = statement.places, ()
+        for place in places:
+            if place.parts:
+                raise refuse(Code.SYNTAX, place.span, "LOCAL takes names without subscripts")
+            known = scope.get(place.name.lower())
+            if not (known and known.owner is routine):
+                routine.locals.append(Symbol(place.name, routine))
+                scope[place.name.lower()] = routine.locals[-1]
+
+    def _value(self, value: Value, scope: dict[str, Symbol]) -> Value:
+        value.parts = tuple(self._value(part, scope) for part in value.parts)
+        match value:
+            case Constant():
+                self._literal(value)
+            case Place():
+                return self._place(value, scope)
+            case Call():
+                return self._call(value)
+            case Operation(operator=operator) if operator in builtins.UNIMPLEMENTED:
+                return self._unimplemented(f"the operator {operator}", value.span)
+        return value
+
+    def _literal(self, literal: Constant) -> None:
+        if isinstance(literal.value, float) and not (literal.value * 1024).is_integer():
+            self._report.assume(assumptions.REAL_LITERALS, literal.span)
+        if isinstance(literal.value, int) and abs(literal.value) > INT_MAX + (literal.value < 0):
+            message = f"{literal.value} does not fit 32 bits, so it becomes the nearest that does"
+            self._report.add(Code.DEVICE_TRAP, literal.span, message)
+            self._report.assume(assumptions.OVERSIZED, literal.span)
+            literal.value = INT_MAX if literal.value > 0 else -INT_MAX - 1
+
+    def _place(self, place: Place, scope: dict[str, Symbol]) -> Value:
+        key, word, at = place.name.lower(), place.name.upper(), place.span
+        if key not in scope and not place.parts:
+            if word in builtins.WITHOUT_BRACKETS:
+                return Call(at, (), word)
+            if word in builtins.NUMBERS:
+                return Constant(at, (), builtins.NUMBERS[word])
+            if word in builtins.DESKTOP_FUNCTIONS and word not in self._assigned:
+                raise desktop_only(word, at)
+        place.symbol = scope.get(key) or self._globals.setdefault(key, Symbol(place.name))
+        if place.symbol.constant and place.parts:
+            raise refuse(Code.ARGUMENTS, at, f"the constant {place.name} is not an array")
+        return place
+
+    def _call(self, call: Call) -> Value:
+        if routine := self._functions.get(call.name.lower()):
+            call.routine = routine
+            return call
+        name, at = builtins.canonical(call.name), call.span
+        if name in builtins.UNIMPLEMENTED:
+            return self._unimplemented(name, at)
+        if name in (*builtins.DESKTOP_FUNCTIONS, *builtins.DESKTOP_STATEMENTS):
+            raise desktop_only(name, at)
+        if name in builtins.NUMBERS:
+            return Constant(at, (), builtins.NUMBERS[name])
+        if name in FUNCTIONS:
+            _check_count(name, FUNCTIONS[name].row, len(call.parts), at)
+        elif name not in builtins.TRUTH_VALUES:
+            hint = suggestion(
+                call.name, [*FUNCTIONS, *(it.name for it in self._functions.values())]
+            )
+            if call.name.upper() in self._assigned:
+                hint = "; an array's index stands in [ ]"
+            raise refuse(Code.UNDEFINED, at, f"there is no function {call.name}{hint}")
+        for assumption in assumptions.BEHIND_FUNCTION.get(name, ()):
+            self._report.assume(assumption, at)
+        call.name = name
+        return call
+
+    def _unimplemented(self, what: str, at: Span) -> Value:
+        self._report.add(Code.DEVICE_TRAP, at, f"{what} compiles, but is error 28 when it runs")
+        return Call(at, (Constant(at, (), what),), builtins.MISSING)
+
+
+def _check_count(name: str, row: Builtin, count: int, at: Span) -> None:
+    if not row.fewest <= count == len(row.parameters_for(count)):
+        names = [it.name + " (optional)" * it.optional for it in row.parameters]
+        takes = ", ".join(names) or "no arguments"
+        raise refuse(Code.ARGUMENTS, at, f"{name} takes {takes}, but is given {count}")

@@ -1,0 +1,203 @@
+"""Parses a script into flat statements. A one-line IF becomes IF, its statement and END IF."""
+
+import math
+import re
+from collections.abc import Iterator
+from functools import cache
+
+from lark import Lark, Token, Transformer, UnexpectedToken, v_args
+
+from runtime_lib.numbers import INT_MAX, INT_MIN, i32
+from transpile.diagnostics import Code, SourceError
+from transpile.dialects.dxm.builtins import DESKTOP_STATEMENTS
+from transpile.dialects.dxm.lexer import Line, lex, with_verb
+from transpile.dialects.dxm.syntax import Call, Constant, Operation, Place, Statement, Value
+from transpile.ir.nodes import Span
+from transpile.parsing import span_of, statement_parser, syntax_error
+from transpile.reporting import refuse
+
+_EXPECTED = (
+    ("NUMBER", "a value"), ("_CLOSE_INDEX", '"]"'), ("_CLOSE_KEY", '"}"'), ("_CLOSE", '")"'),
+    ("_THEN", "THEN"), ("_BY", "BY"), ("_TO", "TO"), ("NAME", "a name"), ("EQUALS", '"="'),
+)  # fmt: skip
+_ESCAPE = re.compile(r"\\(x[0-9a-fA-F]*|0[0-7]*|[0-9]+|.)", re.DOTALL)
+_ESCAPED = {"n": "\n", "r": "\r", "t": "\t"}
+_BEGINS_BLOCK = ("TEST", "LOOP", "FOR", "NEXT", "ROUTINE")
+
+Values = tuple[Value, ...]
+
+
+def parse(text: str) -> Iterator[Statement]:
+    for line in lex(text):
+        at = Span(line.number, 1)
+        statements = list(_statements(line))
+        if line.label:
+            yield Statement(span_of(line.label), "LABEL", word=str(line.label))
+        remark = [] if line.comment is None else [Statement(at, "COMMENT", word=line.comment)]
+        if not (line.label or statements or remark):
+            yield Statement(at, "BLANK")
+        opens_arm = statements and statements[0].verb in ("ELSE", "ELSEIF", "FUNCTION", "SUB")
+        yield from (*statements, *remark) if opens_arm else (*remark, *statements)
+
+
+def _statements(line: Line) -> Iterator[Statement]:
+    if not line.tokens:
+        return
+    tokens = with_verb(line.tokens)
+    then = next((n for n, it in enumerate(tokens) if it.type == "_THEN"), len(tokens)) + 1
+    if tokens[0] != "IF" or then >= len(tokens):
+        yield _statement(tokens)
+        return
+    yield _statement(tokens[:then])
+    rest = with_verb(tokens[then:])
+    if rest[0].type in _BEGINS_BLOCK or rest[0] in ("ELSE", "END IF", "END FUNCTION", "END SUB"):
+        yield _broken(
+            rest, refuse(Code.SYNTAX, span_of(rest[0]), f"{rest[0]} cannot follow THEN"), ""
+        )
+    else:
+        yield _statement(rest)
+    yield Statement(span_of(tokens[0]), "END IF")
+
+
+def _statement(tokens: list[Token]) -> Statement:
+    first = tokens[0]
+    name = tokens[1].upper() if first.type == "_CALL" and tokens[1:] else ""
+    try:
+        parsed: Statement = _parser().parse(tokens, start="statement")  # type: ignore[assignment]
+    except UnexpectedToken as unexpected:
+        error = syntax_error(unexpected, tokens, _EXPECTED)
+        if name in DESKTOP_STATEMENTS or tokens[:2] in (["PRINT", "#"], ["PRINTNL", "#"]):
+            error = desktop_only(name or "PRINT #", span_of(first))
+        elif name in ("EXIT", "ON", "SET", "SELECT", "CASE", "DIM"):
+            words = " ".join(it for it in tokens[1:4] if it.isalpha())
+            error = refuse(Code.SYNTAX, span_of(first), f"ScriptBasic has no statement {words}")
+        steers = first.type in _BEGINS_BLOCK or first in ("ELSE", "END IF")
+        return _broken(tokens, error, str(first) if steers else "")
+    except SourceError as error:
+        return _broken(tokens, error, str(first) if first.type in _BEGINS_BLOCK else "")
+    parsed.span = span_of(first)
+    return parsed
+
+
+def desktop_only(name: str, at: Span) -> SourceError:
+    return refuse(Code.UNSUPPORTED, at, f"{name} belongs to desktop ScriptBasic, not to the DXM")
+
+
+def _broken(tokens: list[Token], error: SourceError, verb: str) -> Statement:
+    """One that begins or ends a block keeps its verb, so that its partner is no second error."""
+    name = str(tokens[1]) if verb in ("FUNCTION", "SUB") and tokens[1:] else ""
+    return Statement(span_of(tokens[0]), verb or "BROKEN", word=name, error=error.diagnostic)
+
+
+@cache
+def _parser() -> Lark:
+    return statement_parser(__file__, _Builder())
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    code = escape[1]
+    if code[0] == "x":
+        return chr(int(code[1:] or "0", 16) & 0xFF)
+    if code.isdecimal() and code.isascii():
+        return chr(int(code[-8:], 8 if code[0] == "0" else 10) & 0xFF)
+    return _ESCAPED.get(code, code)
+
+
+def _number(token: Token) -> Constant:
+    at, digits = span_of(token), token.upper()
+    radix, _, written = re.sub("^(0X|&H)", "16#", digits).rpartition("#")
+    try:
+        if radix and not 2 <= int(radix) <= 36:
+            raise ValueError
+        if radix:
+            return Constant(at, (), i32(int(written, int(radix))), 16 if radix == "16" else 10)
+    except ValueError:
+        raise refuse(Code.SYNTAX, at, f"{token} is not a number in a radix from 2 to 36") from None
+    if math.isinf(float(digits)):
+        raise refuse(Code.SYNTAX, at, "the number is too large")
+    return Constant(at, (), int(digits) if digits.isdigit() else float(digits))
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Statement]):
+    """One method for each alias in the grammar."""
+
+    def number(self, token: Token) -> Value:
+        return _number(token)
+
+    def string(self, token: Token) -> Value:
+        inside = token[3:-3] if token.startswith('"""') else token[1:-1]
+        return Constant(span_of(token), (), _ESCAPE.sub(_unescaped, inside))
+
+    def expressions(self, *items: Value) -> Values:
+        return items
+
+    places = expressions
+
+    def indices(self, items: Values) -> list[tuple[Value, bool]]:
+        return [(item, False) for item in items]
+
+    def keys(self, items: Values) -> list[tuple[Value, bool]]:
+        return [(item, True) for item in items]
+
+    def place(self, name: Token, *groups: list[tuple[Value, bool]]) -> Value:
+        steps = [step for group in groups for step in group]
+        parts, keyed = tuple(it for it, _ in steps), tuple(it for _, it in steps)
+        return Place(span_of(name), parts, str(name), keyed)
+
+    def call(self, name: Token, arguments: Values | None) -> Value:
+        return Call(span_of(name), arguments or (), str(name))
+
+    def unary(self, operator: Token, operand: Value) -> Value:
+        match operand:
+            case Constant(value=int(value)) if operator == "-" and value == INT_MAX + 1:
+                return Constant(span_of(operator), (), INT_MIN)
+        return Operation(span_of(operator), (operand,), operator.upper())
+
+    def binary(self, left: Value, operator: Token, right: Value) -> Value:
+        return Operation(left.span, (left, right), operator.upper())
+
+    def let(self, place: Place, operator: Token, value: Value) -> Statement:
+        return Statement(place.span, "LET", (value,), (place,), operator[:-1])
+
+    def call_statement(self, call: Value) -> Statement:
+        return Statement(call.span, "CALL", (call,))
+
+    def command(self, verb: Token, values: Values | None) -> Statement:
+        return Statement(span_of(verb), str(verb), values or ())
+
+    def set(self, verb: Token, special: Value, characters: Value | None) -> Statement:
+        return self.command(verb, (special, characters) if characters else (special,))
+
+    def option(self, verb: Token, name: Token, value: Value) -> Statement:
+        return Statement(span_of(verb), "OPTION", (value,), word=str(name))
+
+    def change(self, verb: Token, places: tuple[Place, ...]) -> Statement:
+        return Statement(span_of(verb), str(verb), (), places)
+
+    def split(self, verb: Token, text: Value, by: Value, places: tuple[Place, ...]) -> Statement:
+        return Statement(span_of(verb), str(verb), (text, by), places)
+
+    def const(self, verb: Token, name: Token, _: Token, value: Value) -> Statement:
+        return Statement(span_of(verb), "CONST", (value,), word=str(name))
+
+    def test(self, verb: Token, condition: Value | None) -> Statement:
+        if (condition is not None) != (verb.split()[-1] in ("IF", "ELSEIF", "WHILE", "UNTIL")):
+            problem = "takes no condition" if condition else "needs a condition"
+            raise refuse(Code.SYNTAX, span_of(verb), f"{verb} {problem}")
+        return self.command(verb, (condition,) if condition else None)
+
+    def for_head(
+        self, verb: Token, counter: Place, _: Token, first: Value, last: Value, step: Value | None
+    ) -> Statement:
+        step = step or Constant(first.span, (), 1)
+        return Statement(span_of(verb), "FOR", (first, last, step), (counter,))
+
+    def word(self, verb: Token, _: Token | None = None) -> Statement:
+        return self.command(verb, None)
+
+    def jump(self, verb: Token, label: Token) -> Statement:
+        return Statement(span_of(verb), str(verb), word=str(label))
+
+    def routine(self, verb: Token, name: Token, places: tuple[Place, ...] | None) -> Statement:
+        return Statement(span_of(verb), str(verb), (), places or (), str(name))

@@ -1,0 +1,238 @@
+"""Lowers the statements that do not steer: assignments, PRINT, calls and commands."""
+
+from transpile.dialects.dxm import builtins, facts, operators
+from transpile.dialects.dxm.builtins import COMMANDS
+from transpile.dialects.dxm.context import UNDEF, Context
+from transpile.dialects.dxm.expressions import Expressions
+from transpile.dialects.dxm.operators import Term
+from transpile.dialects.dxm.syntax import Call, Constant, Place, Statement, Value
+from transpile.dialects.dxm.usage import calls_in
+from transpile.ir import nodes as ir
+from transpile.ir.build import call
+from transpile.ir.builtins import Effect, Form
+from transpile.ir.nodes import Body, Expr, Literal
+from transpile.ir.types import ANY
+
+
+class Statements:
+    def __init__(self, context: Context, expressions: Expressions) -> None:
+        self._context, self._usage, self._expressions = context, context.usage, expressions
+        self._term = expressions.term
+
+    def lower(self, statement: Statement) -> Body:
+        verb, places, values = statement.verb, statement.places, statement.values
+        match verb:
+            case "LET":
+                return *self._target_first(statement), *self._let(statement)
+            case "CALL":
+                return self._for_effect(values[0])
+            case "PRINT" | "PRINTNL":
+                return self._print(values, ends_line=verb == "PRINTNL" or not values)
+            case "SWAP":
+                return *self.fixed(places[0]), *self.fixed(places[1], "other"), *self._swap(*places)
+            case "UNDEF":
+                return tuple(map(self._undef, places))
+            case "BYVAL":
+                cells = (it for it in places if not it.parts and self._usage.may_be_array(it))
+                return tuple(
+                    self._cut_loose(it, keeps=True) for it in cells if it.symbol.is_parameter
+                )
+            case "SPLIT" | "SPLITA":
+                return self._split(statement)
+        row, arguments = COMMANDS[verb], [self._term(it) for it in values]
+        if (
+            verb == "SLEEP"
+            and arguments[0].fact.is_only(facts.NUMBER)
+            and arguments[0].fact.low > 0
+        ):
+            row = builtins.SLEEP_SURELY
+        return (ir.Do(call(row, *(it.value for it in arguments))),)
+
+    def store(self, place: Place, value: Term, *, replaces: bool = False) -> ir.Stmt:
+        target = self._expressions.place(place)
+        if target.type is not builtins.ARRAY:
+            return ir.Assign(target, value.stored(target.type))
+        row = builtins.REPLACE if replaces or self._usage.is_linked(place) else builtins.ASSIGN
+        return ir.Do(call(row, target, value.value))
+
+    def hold(self, value: Value, name: str) -> Body:
+        """Work a value out now. Lowering it again gives the variable that holds it."""
+        if isinstance(value, Constant):
+            return ()
+        term = self._term(value)
+        held = self._context.temporary(name, term.fact.type)
+        self._expressions.worked_out[value] = Term(held, term.fact)
+        return (ir.Assign(held, term.stored(held.type)),)
+
+    def fixed(self, place: Place, name: str = "index") -> Body:
+        """Work out a place's subscripts now, unless that could be done at any time."""
+        if all(self._usage.is_quiet(it) and not self._polls(it) for it in place.parts):
+            return ()
+        return self._held_subscripts(place, name)
+
+    def _held_subscripts(self, place: Place, name: str) -> Body:
+        names = [name, *(f"{name} {n}" for n in range(2, len(place.parts) + 1))]
+        return tuple(
+            it for pair in zip(place.parts, names, strict=False) for it in self.hold(*pair)
+        )
+
+    @staticmethod
+    def _polls(value: Value) -> bool:
+        return any(
+            isinstance(it, Call) and it.name in ("GETREG", "NOW", "TICKS") for it in value.walk()
+        )
+
+    def _target_first(self, statement: Statement) -> Body:
+        """ScriptBasic finds the element before it works out the value. Python does the reverse."""
+        (place,), (value,), usage = statement.places, statement.values, self._usage
+        if not place.parts:
+            return ()
+        is_busy = not all(map(usage.is_quiet, place.parts))
+        order_shows = is_busy and (bool(statement.word) or not isinstance(value, Constant))
+        touches = usage.grows(place) and self._sees_growth(value, place)
+        if not (order_shows or touches or self._disturbs(value, place)):
+            return ()
+        before = self._held_subscripts(place, "index")
+        element = self._expressions.place(place)
+        assert isinstance(element, ir.Element)
+        touch = ir.Do(call(builtins.TOUCH, element.array, *element.indices))
+        return (*before, touch) if touches else before
+
+    def _disturbs(self, value: Value, place: Place) -> bool:
+        """Whether working out a value may change what a place's subscripts give."""
+        usage = self._usage
+        does, calls = usage.of_values(value.walk()), calls_in(value.walk())
+        return any(
+            it.symbol in does.writes
+            or not does.stores.isdisjoint({usage.shape(it), *usage.containers(it)})
+            or (calls and it.symbol in usage.groups)
+            or (usage.may_be_array(it) and not usage.is_quiet(value))
+            for part in place.parts
+            for it in part.walk()
+            if isinstance(it, Place)
+        )
+
+    def _sees_growth(self, value: Value, place: Place) -> bool:
+        """Whether a value may depend on the place's array having grown to hold it."""
+        usage, containers = self._usage, self._usage.containers(place)
+        others = (it for it in value.walk() if isinstance(it, Place) and not _same_place(it, place))
+        return bool(calls_in(value.walk())) or any(
+            usage.shape(it) in containers or (any(it.keyed) and usage.containers(it) & containers)
+            for it in others
+        )
+
+    def _let(self, statement: Statement) -> Body:
+        (place,), (value,) = statement.places, statement.values
+        if statement.word:
+            before = self.hold(value, "amount") if calls_in(value.walk()) else ()
+            return *before, self.store(place, self._updated(statement))
+        if not self._usage.may_be_array(value):
+            return (self.store(place, self._term(value)),)
+        array, fact = self._expressions.whole(value), self._context.fact(value)
+        if place.symbol.owner and place.symbol is place.symbol.owner.result:
+            array = call(builtins.RETURNED, array)
+        elif place.parts:
+            array = call(builtins.COPIED, array)
+        return (self.store(place, Term(array, fact)),)
+
+    def before_and_after(self, statement: Statement) -> tuple[Term, facts.Fact]:
+        """Of a statement that changes a variable: the variable as it is, and what it becomes."""
+        unknown = facts.ANYTHING, facts.ANYTHING
+        before, after = self._context.inference.updates.get(statement, unknown)
+        return self._expressions.read(
+            statement.places[0], before if before.kinds else unknown[0]
+        ), after
+
+    def _updated(self, statement: Statement) -> Term:
+        (old, result), value = self.before_and_after(statement), self._term(statement.values[0])
+        operator, is_strict = statement.word, self._usage.is_strict
+        are_longs = [facts.or_zero(it.fact).is_long for it in (old, value)]
+        by_integer = operator == "/" and are_longs[1] and not old.fact.may_be(facts.TEXT)
+        if operator == "&":
+            if old.fact.is_only(facts.TEXT) or not value.fact.may_be(facts.UNDEF | facts.TEXT):
+                return Term(ir.Concat((old.text, value.text)), facts.TEXTS)
+        elif operator in "+-*" or all(are_longs) or by_integer:
+            return operators.arithmetic(operator, old.or_zero, value.or_zero, is_strict=is_strict)
+        row = builtins.OPERATORS[f"{operator}="]
+        return Term.of(
+            call(builtins.strictly(row) if is_strict else row, old.value, value.value), result
+        )
+
+    def _for_effect(self, value: Value) -> Body:
+        made = self._term(value).expression
+        if isinstance(made, ir.Invoke) or (
+            isinstance(made, ir.Call) and made.builtin.form is Form.METHOD
+        ):
+            return (ir.Do(made),)
+        return (ir.Assign(self._context.temporary("unused", ANY), self._term(value).value),)
+
+    def _print(self, values: tuple[Value, ...], *, ends_line: bool) -> Body:
+        """Each item is written before the next is worked out, which may print or fail."""
+        groups: list[list[Expr]] = [[]]
+        for value in values:
+            if groups[-1] and (calls_in(value.walk()) or self._usage.of_values(value.walk()).fails):
+                groups.append([])
+            groups[-1].append(self._expressions.whole(value))
+        groups[-1] += [Literal("\n")] * ends_line
+        return tuple(ir.Do(call(builtins.PRINT, *group)) for group in groups)
+
+    def _swap(self, one: Place, other: Place) -> Body:
+        if self._usage.may_be_array(one):
+            arrays = (
+                self._expressions.as_array(self._expressions.place(it)) for it in (one, other)
+            )
+            return (ir.Do(call(builtins.SWAP, *arrays)),)
+        # Assigning the first may change what the second's subscripts give.
+        moves = any(
+            isinstance(it, Place)
+            and (it.parts or it.symbol is one.symbol or it.symbol in self._usage.groups)
+            for part in other.parts
+            for it in part.walk()
+        )
+        before = (
+            self._held_subscripts(other, "other")
+            if moves and other.parts[0] not in self._expressions.worked_out
+            else ()
+        )
+        first, second = (self._expressions.read(it, self._context.fact(it)) for it in (one, other))
+        held = self._context.temporary("swapped", first.fact.type)
+        keep = ir.Assign(held, first.stored(held.type))
+        return *before, keep, self.store(one, second), self.store(other, Term(held, first.fact))
+
+    def _undef(self, place: Place) -> ir.Stmt:
+        if self._usage.is_linked(place):
+            return self._cut_loose(place, keeps=False)
+        if not place.parts and self._usage.may_be_array(place):
+            return ir.Do(call(builtins.REPLACE, self._expressions.place(place)))
+        return self.store(place, Term(UNDEF, facts.UNDEFINED))
+
+    def _cut_loose(self, parameter: Place, *, keeps: bool) -> ir.Stmt:
+        own = self._expressions.place(parameter)
+        return ir.Assign(own, ir.Call(builtins.NEW_ARRAY, (own,) if keeps else ()))
+
+    def _split(self, statement: Statement) -> Body:
+        places, pieces = statement.places, facts.TEXTS | facts.UNDEFINED
+        arguments = [self._term(it).value for it in statement.values]
+        if statement.verb == "SPLITA":
+            return (
+                self.store(
+                    places[0], Term(call(builtins.SPLIT, *arguments), pieces), replaces=True
+                ),
+            )
+        fields = self._context.temporary("fields", builtins.ARRAY)
+        made: list[ir.Stmt] = [
+            ir.Assign(fields, call(builtins.SPLIT, *arguments, Literal(len(places))))
+        ]
+        for position, place in enumerate(places):
+            field = ir.Element(fields, (Literal(position),), Effect.NONE)
+            made.append(self.store(place, Term(field, pieces), replaces=True))
+        return tuple(made)
+
+
+def _same_place(one: Value, other: Value) -> bool:
+    match one, other:
+        case Constant(), Constant():
+            return repr(one.value) == repr(other.value)
+        case Place(), Place() if one.symbol is other.symbol and one.keyed == other.keyed:
+            return all(map(_same_place, one.parts, other.parts))
+    return False

@@ -1,0 +1,327 @@
+"""How a script uses its variables: which may be arrays, and which are shared by reference.
+
+Variables that can come to hold the same array get one `Shape`, by unification. A parameter is
+passed by reference only if the routine assigns it, or could see its argument change.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from transpile.dialects.dxm.builtins import COMMANDS, FUNCTIONS
+from transpile.dialects.dxm.syntax import (
+    ASSIGNING,
+    LOOP_HEADS,
+    TRIVIA,
+    Call,
+    Operation,
+    Place,
+    Routine,
+    Script,
+    Statement,
+    Symbol,
+    Value,
+)
+from transpile.ir.builtins import Effect
+
+_DECLARING = (*TRIVIA, "LOCAL", "DEFINE", "BYVAL")
+
+
+class Shape:
+    """A set of places: whether they may hold an array, and the shape of its elements."""
+
+    def __init__(self) -> None:
+        self._merged: Shape | None = None
+        self._elements: Shape | None = None
+
+    @property
+    def root(self) -> "Shape":
+        shape = self
+        while shape._merged:
+            shape = shape._merged
+        return shape
+
+    @property
+    def is_array(self) -> bool:
+        return self.root._elements is not None
+
+    def elements(self) -> "Shape":
+        """Asking makes it an array."""
+        root = self.root
+        root._elements = root._elements or Shape()
+        return root._elements.root
+
+    def levels(self) -> list["Shape"]:
+        found = [self.root]
+        while found[-1].is_array and found[-1].elements() not in found:
+            found.append(found[-1].elements())
+        return found
+
+    def merge(self, other: "Shape") -> bool:
+        """Says whether they were apart."""
+        mine, theirs = self.root, other.root
+        if mine is theirs:
+            return False
+        theirs._merged = mine
+        if mine._elements and theirs._elements:
+            mine._elements.merge(theirs._elements)
+        mine._elements = mine._elements or theirs._elements
+        return True
+
+
+@dataclass
+class Does:
+    """What some code may do, with all that it calls."""
+
+    writes: set[Symbol] = field(default_factory=set)
+    stores: set[Shape] = field(default_factory=set)
+    """The arrays, and variables that may become one, whose content it may change."""
+    indexes: set[Shape] = field(default_factory=set)
+    fails: bool = False
+
+    def add(self, other: "Does", only_globals: bool = False) -> None:
+        self.writes.update(it for it in other.writes if not (only_globals and it.owner))
+        self.stores |= other.stores
+        self.indexes |= other.indexes
+        self.fails |= other.fails
+
+
+def arguments(call: Call) -> Iterator[tuple[Symbol, Place]]:
+    """Each variable or element that a call passes, with its parameter."""
+    for parameter, value in zip(
+        call.routine.parameters if call.routine else (), call.parts, strict=False
+    ):
+        if isinstance(value, Place) and not value.symbol.constant:
+            yield parameter, value
+
+
+def calls_in(values: Iterable[Value]) -> list[Call]:
+    return [it for it in values if isinstance(it, Call) and it.routine]
+
+
+class Usage:
+    def __init__(self, script: Script) -> None:
+        self._script = script
+        self._statements = [it for routine in script.routines for it in routine.statements]
+        self._calls = [call for it in self._statements for call in calls_in(it.walk())]
+        self._shapes: dict[Symbol, Shape] = defaultdict(Shape)
+        self.is_strict = any(it.verb == "OPTION" for it in self._statements)
+        alone = {it.values[0] for it in self._statements if it.verb == "CALL"}
+        self.valued = {call.routine for call in self._calls if call not in alone}
+        """The routines whose result is used."""
+        self.spare: dict[Routine, int] = dict.fromkeys(script.functions, 0)
+        """How many arguments too many each routine is ever given. They are still worked out."""
+        for call in self._calls:
+            assert call.routine
+            surplus = len(call.parts) - len(call.routine.parameters)
+            self.spare[call.routine] = max(self.spare[call.routine], surplus)
+        self.detached = {it for routine in script.functions for it in _detached(routine)}
+        """Parameters that BYVAL cuts loose before anything else happens."""
+        self._find_shapes()
+        self.observed = {shape.root for it in self._statements for shape in self._observed(it)}
+        """The arrays whose bounds matter, so that it matters when reading makes them grow."""
+        self._changed: set[Symbol] = set()
+        self.does: dict[Routine, Does] = {routine: Does() for routine in script.routines}
+        self._find_effects()
+        self.by_reference: set[Symbol] = set()
+        self.groups: dict[Symbol, Shape] = defaultdict(Shape)
+        """Variables that a reference ties together are merged here."""
+        self._find_references()
+
+    def shape(self, place: Place, depth: int | None = None) -> Shape:
+        """Of a place, or of what its first `depth` subscripts lead to."""
+        shape = self._shapes[place.symbol].root
+        for _ in place.parts[:depth]:
+            shape = shape.elements()
+        return shape
+
+    def own_shape(self, symbol: Symbol) -> Shape:
+        return self._shapes[symbol].root
+
+    def containers(self, place: Place) -> set[Shape]:
+        return {self.shape(place, depth) for depth in range(len(place.parts))}
+
+    def may_be_array(self, value: Value) -> bool:
+        return isinstance(value, Place) and self.shape(value).is_array
+
+    def grows(self, value: Value) -> bool:
+        return isinstance(value, Place) and not self.observed.isdisjoint(self.containers(value))
+
+    def is_quiet(self, value: Value) -> bool:
+        """Whether nobody could tell if it were not worked out."""
+        return not any(
+            self.grows(it) or self._fails(it) or _effects(it) & Effect.CHANGES
+            for it in value.walk()
+        )
+
+    def of_values(self, values: Iterable[Value]) -> Does:
+        does = Does()
+        for value in values:
+            does.fails |= self._fails(value)
+            if isinstance(value, Place):
+                does.indexes |= self.containers(value)
+            elif isinstance(value, Call) and value.routine:
+                does.add(self.does[value.routine], only_globals=True)
+                for parameter, place in arguments(value):
+                    if parameter in self._changed:
+                        self._assign(does, place)
+        return does
+
+    def of_statement(self, statement: Statement) -> Does:
+        does, verb = self.of_values(statement.walk()), statement.verb
+        for place in statement.places if verb in ASSIGNING else ():
+            self._assign(does, place)
+        is_result = verb == "LET" and _is_result(statement.places[0].symbol)
+        does.fails |= (
+            statement.error is not None
+            or verb in ("RETURN", "RESUME", "RESUME NEXT")
+            or (verb in COMMANDS and Effect.FAILS in COMMANDS[verb].effects)
+            or (is_result and self.may_be_array(statement.values[0]))
+            or (verb == "LET" and self.is_strict and statement.word in ("/", "\\"))
+        )
+        return does
+
+    def _fails(self, value: Value) -> bool:
+        if isinstance(value, Call) and value.routine:
+            return self.does[value.routine].fails
+        is_maths = isinstance(value, Operation | Call)
+        return (self.is_strict and is_maths) or Effect.FAILS in _effects(value)
+
+    def _assign(self, does: Does, place: Place) -> None:
+        does.stores |= {self.shape(place), *self.containers(place)}
+        if not place.parts:
+            does.writes.add(place.symbol)
+
+    def _find_shapes(self) -> None:
+        tied: list[tuple[Shape, Shape]] = []
+        """An array on either side makes them one."""
+        copies: list[tuple[Shape, Shape]] = []
+        """A target and its source. An array in the source makes them one."""
+        nested: list[tuple[Shape, Shape]] = []
+        """Of those, the ones where the source may land in the target's lowest element."""
+        for routine in self._script.routines:
+            for position, statement in enumerate(routine.statements):
+                shapes = {it: self.shape(it) for it in statement.walk() if isinstance(it, Place)}
+                verb, places = statement.verb, statement.places
+                if verb == "SPLITA":
+                    shapes[places[0]].elements()
+                elif verb == "SWAP":
+                    tied.append((shapes[places[0]], shapes[places[1]]))
+                elif verb in ("UNDEF", "BYVAL"):
+                    for place in filter(self.is_linked, places):
+                        shapes[place].elements()
+                elif source := _copied(statement):
+                    copies.append((shapes[places[0]], shapes[source]))
+                    replaces = places[0].parts or self.is_linked(places[0])
+                    if not (replaces or _is_fresh(routine, position)):
+                        nested.append(copies[-1])
+        for call in self._calls:
+            tied += [(self._shapes[it], self.shape(place)) for it, place in arguments(call)]
+        merged = [True]
+        while any(merged):
+            merged = [a.merge(b) for a, b in tied if a.is_array or b.is_array]
+            merged += [a.merge(b) for a, b in copies if b.is_array]
+            merged += [a.elements().merge(b) for a, b in nested if b.is_array]
+
+    def is_linked(self, place: Place) -> bool:
+        """Whether a place is a parameter that may still stand for the caller's variable."""
+        return place.symbol.is_parameter and not place.parts and place.symbol not in self.detached
+
+    def _observed(self, statement: Statement) -> Iterator[Shape]:
+        passed = {place for call in calls_in(statement.walk()) for _, place in arguments(call)}
+        copies = statement.verb == "LET" and not statement.word
+        unseen = passed | {*statement.values[: int(copies)]}
+        unseen |= {
+            it
+            for it in statement.places
+            if statement.verb != "LET" or it.parts or self.may_be_array(statement.values[0])
+        }
+        for place in (it for it in statement.walk() if isinstance(it, Place)):
+            yield from (self.shape(place, n) for n, keyed in enumerate(place.keyed) if keyed)
+            if place not in unseen and self.shape(place).is_array:
+                yield from self.shape(place).levels()
+
+    def _find_effects(self) -> None:
+        before = None
+        while before != (now := (len(self._changed), self._sizes())):
+            before = now
+            for routine in self._script.routines:
+                does = Does()
+                for statement in routine.statements:
+                    does.add(self.of_statement(statement))
+                self.does[routine] = does
+                self._changed |= (does.writes & set(routine.parameters)) - self.detached
+
+    def _sizes(self) -> list[tuple[int, int, int, bool]]:
+        return [
+            (len(it.writes), len(it.stores), len(it.indexes), it.fails) for it in self.does.values()
+        ]
+
+    def _find_references(self) -> None:
+        changed = True
+        while changed:
+            changed = False
+            for call in self._calls:
+                meanwhile = self.of_values(call.walk())
+                for parameter, place in arguments(call):
+                    if parameter in self.detached or self._shapes[parameter].is_array:
+                        continue
+                    if parameter in self._changed or self._may_change(place, meanwhile):
+                        self.by_reference.add(parameter)
+                    if parameter in self.by_reference:
+                        given = self.shape(place) if place.parts else self.groups[place.symbol]
+                        changed |= self.groups[parameter].merge(given)
+
+    def _may_change(self, place: Place, meanwhile: Does) -> bool:
+        if place.parts:
+            return not meanwhile.stores.isdisjoint(self.containers(place))
+        if place.symbol in meanwhile.writes:
+            return True
+        if place.symbol not in self.by_reference:
+            return False
+        group = self.groups[place.symbol].root
+        tied = (self.groups[it].root for it in meanwhile.writes if it in self.groups)
+        return group in tied or group in {it.root for it in meanwhile.stores}
+
+
+def _effects(value: Value) -> Effect:
+    if isinstance(value, Operation) and value.operator == "LIKE":
+        return Effect.CHANGES
+    if isinstance(value, Call) and (value.routine or value.name in FUNCTIONS):
+        return Effect.CHANGES if value.routine else FUNCTIONS[value.name].row.effects
+    return Effect.NONE
+
+
+def _is_result(symbol: Symbol) -> bool:
+    return symbol.owner is not None and symbol is symbol.owner.result
+
+
+def _copied(statement: Statement) -> Place | None:
+    """What an assignment copies as it is, array or not."""
+    if statement.verb != "LET" or statement.word or _is_result(statement.places[0].symbol):
+        return None
+    return source if isinstance(source := statement.values[0], Place) else None
+
+
+def _detached(routine: Routine) -> Iterator[Symbol]:
+    for statement in routine.statements:
+        if statement.verb not in _DECLARING:
+            return
+        yield from (it.symbol for it in statement.places if it.symbol.is_parameter and not it.parts)
+
+
+def _is_fresh(routine: Routine, position: int) -> bool:
+    """Whether the variable that a statement assigns is certainly not an array yet."""
+    symbol = routine.statements[position].places[0].symbol
+    earlier = [it for it in routine.statements[:position] if it.verb not in _DECLARING]
+    if earlier and earlier[-1].verb == "UNDEF":
+        return any(it.symbol is symbol and not it.parts for it in earlier[-1].places)
+    if symbol.is_parameter or (routine.result and not symbol.owner):
+        return False
+    return not any(
+        it.verb in ("LABEL", "GOSUB")
+        or (it.verb in ("FOR", *LOOP_HEADS) and it.partner > position)
+        or any(isinstance(v, Place) and v.symbol is symbol for v in it.walk())
+        or (not symbol.owner and calls_in(it.walk()))
+        for it in earlier
+    )

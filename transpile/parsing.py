@@ -1,0 +1,48 @@
+"""What the dialects' parsers share: lark is fed the tokens of one statement at a time."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedToken
+from lark.lexer import Lexer
+
+from transpile.diagnostics import Code, SourceError
+from transpile.ir.nodes import Span
+from transpile.reporting import refuse
+
+
+class _ReadyMade(Lexer):
+    def __init__(self, _: object) -> None:
+        """A dialect's own lexer has made the tokens."""
+
+    def lex(self, tokens: list[Token]) -> Iterator[Token]:  # type: ignore[override]
+        return iter(tokens)
+
+
+def statement_parser(beside: str, builder: Transformer[Token, Any]) -> Lark:
+    """From the grammar.lark beside a module."""
+    options: dict[str, Any] = {"parser": "lalr", "lexer": _ReadyMade, "transformer": builder}
+    return Lark.open("grammar.lark", rel_to=beside, start="statement", **options)
+
+
+def span_of(token: Token) -> Span:
+    return Span(token.line or 0, token.column or 0)
+
+
+def syntax_error(
+    unexpected: UnexpectedToken, tokens: list[Token], expected: Sequence[tuple[str, str]]
+) -> SourceError:
+    """`expected` has the words for each kind of token that may be missing, likeliest first."""
+    token = unexpected.token
+    at = span_of(token)
+    if token.type == "UNCLOSED":
+        return refuse(Code.SYNTAX, at, "the string has no closing quote")
+    if token.type == "$END":
+        wanted = next((words for kind, words in expected if kind in unexpected.expected), "more")
+        if wanted == '")"' and tokens.count("(") == tokens.count(")"):  # type: ignore[arg-type]
+            wanted = "more"
+        end = Span(at.line, at.column + len(tokens[-1]))
+        return refuse(Code.SYNTAX, end, f"the statement ends where {wanted} should follow")
+    if token is tokens[0]:
+        return refuse(Code.SYNTAX, at, f"a statement cannot begin with {str(token)!r}")
+    return refuse(Code.SYNTAX, at, f"{str(token)!r} does not belong here")

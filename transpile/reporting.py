@@ -1,0 +1,40 @@
+"""How a front end gathers what it has to say."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from difflib import get_close_matches
+
+from transpile.diagnostics import Assumption, Code, Diagnostic, SourceError, diagnostic
+from transpile.ir.nodes import Span
+
+
+def refuse(code: Code, at: Span, message: str) -> SourceError:
+    return SourceError(code, at.line, at.column, message)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    spellings = {it.lower(): it for it in known}
+    near = get_close_matches(name.lower(), spellings, 1, 0.7)
+    return f"; did you mean {spellings[near[0]]}?" if near else ""
+
+
+class Report:
+    def __init__(self) -> None:
+        self.diagnostics: list[Diagnostic] = []
+
+    def add(self, code: Code, at: Span, message: str) -> None:
+        self.diagnostics.append(diagnostic(code, at.line, at.column, message))
+
+    def assume(self, assumption: Assumption, at: Span) -> None:
+        self.diagnostics.append(Diagnostic(at.line, at.column, assumption.id, assumption.reading))
+
+    @contextmanager
+    def placed_at(self, at: Span) -> Iterator[None]:
+        """What is said of code within a string is said of the string."""
+        start = len(self.diagnostics)
+        try:
+            yield
+        finally:
+            said = self.diagnostics[start:]
+            self.diagnostics[start:] = [replace(it, line=at.line, column=at.column) for it in said]
