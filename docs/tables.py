@@ -5,6 +5,7 @@ from pathlib import Path
 import jinja2
 
 from transpile.diagnostics import Code
+from transpile.dialects.dxm import builtins as dxm
 from transpile.dialects.ewon import builtins, system
 from transpile.ir.builtins import Builtin, Form
 from transpile.registry import DIALECTS
@@ -12,12 +13,12 @@ from transpile.registry import DIALECTS
 DOCS = Path(__file__).parent
 
 
-def in_python(row: Builtin) -> str:
+def in_python(row: Builtin, device: str = "ewon") -> str:
     names = [it.name + "..." * it.repeats + "?" * it.optional for it in row.parameters]
-    path = row.runtime if row.module or row.part else f"ewon.{row.runtime}"
+    path = row.runtime if row.module or row.part else f"{device}.{row.runtime}"
     match row.form:
         case Form.CONSTANT:
-            return f"{row.module}.{row.runtime}"
+            return f"{row.module}.{row.runtime}".removeprefix(f"runtime_lib.{device}.")
         case Form.ATTRIBUTE | Form.SET_ATTRIBUTE:
             return path
         case Form.ITEM:
@@ -41,6 +42,12 @@ def ewon_rows() -> dict[str, Builtin]:
     return dict(sorted(rows.items()))
 
 
+def dxm_rows() -> dict[str, Builtin]:
+    rows = {name: it.row for name, it in dxm.FUNCTIONS.items() if name != dxm.MISSING}
+    rows |= dxm.COMMANDS | {"LIKE": dxm.LIKE, "PRINT": dxm.PRINT, "SPLIT, SPLITA": dxm.SPLIT}
+    return dict(sorted((rows | {"ERROR()": dxm.FUNCTIONS["ERROR"].row}).items()))
+
+
 def pages() -> dict[Path, str]:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(DOCS / "templates"),
@@ -52,6 +59,8 @@ def pages() -> dict[Path, str]:
     values = {
         "codes": list(Code),
         "dialects": DIALECTS.values(),
+        "dxm": dxm,
+        "dxm_rows": dxm_rows(),
         "ewon_rows": ewon_rows(),
         "in_python": in_python,
     }

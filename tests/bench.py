@@ -15,11 +15,11 @@ ROOT = Path(__file__).parent.parent
 
 
 class Bench:
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, script="program.bas"):
+        self.folder, self.script = folder, script
 
-    def write(self, text, name="program.bas"):
-        path = self.folder / name
+    def write(self, text, name=None):
+        path = self.folder / (name or self.script)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(dedent(text).removeprefix("\n"), encoding="utf-8")
         return path
@@ -52,9 +52,9 @@ class Bench:
         return [(it.code, it.line) for it in report.diagnostics if it.severity != "note"]
 
 
-def passed(text):
+def passed(text, dialect="ewon"):
     """A program after the passes, with the IR verified after each."""
-    lowered = DIALECTS["ewon"].lower(Source("program.bas", dedent(text).removeprefix("\n")))
+    lowered = DIALECTS[dialect].lower(Source("program.bas", dedent(text).removeprefix("\n")))
     verify(lowered.program, structured=False)
     return run_passes(pace_waits(lowered.program), verify_each=True)
 

@@ -6,9 +6,10 @@ import shutil
 import pytest
 
 import scriptlift
+from scriptlift.batch import find_scripts
 from tests.bench import ROOT, lint
 
-EXAMPLES = sorted((ROOT / "examples").glob("*/*.bas"))
+EXAMPLES = sorted(find_scripts([ROOT / "examples"]))
 
 
 @pytest.mark.parametrize("source", EXAMPLES, ids=lambda path: path.stem)

@@ -53,12 +53,15 @@ class Array(dict[int, Value]):
 
     def replace(self, value: Value = undef) -> None:
         """Forget all that it holds, and hold a copy of `value`."""
-        self._hold(copied(value))
-
-    def swap(self, other: "Array") -> None:
-        mine = copied(self)
-        self.replace(other)
-        other._hold(mine)
+        value = copied(value)
+        self.clear()
+        self._bounds = (0, 0, 0)
+        self.__class__ = Array
+        if isinstance(value, Array):
+            self.update(value)
+        elif value is not undef:
+            self[0] = value
+            self.__class__ = _Plain
 
     def row(self, index: int) -> "Array":
         """An element that is itself indexed, or passed to a routine that may index it."""
@@ -84,16 +87,6 @@ class Array(dict[int, Value]):
     def keyed(self) -> "Keyed":
         """`a{key}`."""
         return Keyed(self)
-
-    def _hold(self, value: Value) -> None:
-        self.clear()
-        self._bounds = (0, 0, 0)
-        self.__class__ = Array
-        if isinstance(value, Array):
-            self.update(value)
-        elif value is not undef:
-            self[0] = value
-            self.__class__ = _Plain
 
 
 class _Plain(Array):

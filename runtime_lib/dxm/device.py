@@ -200,8 +200,8 @@ class Dxm(Controller):
 
     def notes(self) -> list[str]:
         setup = self._setup
-        counts = f"{len(setup.names)} named registers, {len(setup.rules)} rules"
-        found = [f"Configuration: {counts} from {setup.source}"] if setup.source else []
+        counts = f"named registers: {len(setup.names)}, rules: {len(setup.rules)}"
+        found = [f"Configuration: {setup.source} ({counts})"] if setup.source else []
         return found + [f"Not converted: {what}" for what in setup.not_converted]
 
     def _forget_script(self) -> None:

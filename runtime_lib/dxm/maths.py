@@ -41,7 +41,7 @@ def mod(left: Value, right: Value) -> Value:
 def divide_into(left: Value, right: Value) -> Value:
     """`/=`. Dividing by a real gives a real, unless the variable held one already."""
     quotient = divide(or_zero(left), or_zero(right))
-    by_real = isinstance(settled(number(right)), float) or isinstance(number(left), float)
+    by_real = any(isinstance(settled(number(side)), float) for side in (left, right))
     held_real = isinstance(settled(left), float)
     return Real(quotient) if by_real and not held_real and quotient is not undef else quotient
 

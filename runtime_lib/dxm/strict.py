@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from runtime_lib.dxm import maths
 from runtime_lib.dxm.errors import Code, basic_error
-from runtime_lib.dxm.values import Value, or_zero, to_long, undef
+from runtime_lib.dxm.values import Value, to_long, undef
 
 _CALCULATIONS, _OPERANDS, _COMPARISONS = 1, 2, 4
 
@@ -25,11 +25,8 @@ class StrictMaths:
     def compared(self, value: Value) -> Value:
         return self._defined(value, _COMPARISONS, Code.UNDEFINED_OPERAND)
 
-    def divide_into(self, left: Value, right: Value) -> Value:
-        return self._defined(maths.divide_into(left, right), _CALCULATIONS, Code.CALCULATION)
-
-    def idiv_into(self, left: Value, right: Value) -> Value:
-        return self._defined(maths.idiv_into(left, or_zero(right)), _CALCULATIONS, Code.CALCULATION)
+    def calculated(self, value: Value) -> Value:
+        return self._defined(value, _CALCULATIONS, Code.CALCULATION)
 
     def _defined(self, value: Value, bit: int, code: Code) -> Value:
         if value is undef and self._option & bit:
@@ -40,6 +37,6 @@ class StrictMaths:
         def checked(*operands: Value) -> Value:
             if any(it is undef for it in operands):
                 return undef
-            return self._defined(function(*operands), _CALCULATIONS, Code.CALCULATION)
+            return self.calculated(function(*operands))
 
         return checked

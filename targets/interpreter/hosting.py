@@ -1,7 +1,6 @@
 """Wraps a lowered program in a class that a controller can run like a converted one."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,10 @@ from typing import Any
 from runtime_lib import Ref
 from runtime_lib.controller.base import Controller
 from runtime_lib.controller.session import Runnable
-from targets.interpreter.machine import Bindings, Frame, Machine, Position
+from targets.interpreter.machine import Machine
 from targets.interpreter.steps import Steps
 from targets.interpreter.text import LowerText, TextRunner
+from targets.interpreter.values import Bindings, Frame, Position
 from transpile.ir import nodes as ir
 from transpile.ir.program import Program, Routine
 
@@ -75,13 +75,12 @@ class _Hosting:
                 value = host.machine.value(declaration.initial, Frame())
                 setattr(host, self._bindings.variables[declaration.variable], value)
 
-    @contextmanager
-    def _deeper(self) -> Iterator[None]:
+    def _deeper(self, machine: Machine, code: Steps, start: int, frame: Frame) -> ir.Stmt | None:
         if self._position.depth >= self._program.device.deepest_call:
             raise RecursionError
         self._position.depth += 1
         try:
-            yield
+            return machine.run(code, start, frame)
         finally:
             self._position.depth -= 1
 
@@ -89,8 +88,7 @@ class _Hosting:
         stray = self._program.device.stray_return
 
         def run(host: Any) -> None:
-            with self._deeper():
-                returned = host.machine.run(self._main, self._main.labels[label], Frame())
+            returned = self._deeper(host.machine, self._main, self._main.labels[label], Frame())
             if returned and not is_call:
                 raise host.device.error(stray.code, stray.message)
 
@@ -102,13 +100,12 @@ class _Hosting:
         def run(host: Any, *arguments: Any) -> Any:
             machine, frame = host.machine, Frame()
             for parameter, argument in zip(routine.parameters, arguments, strict=True):
-                frame.cells[parameter] = argument if parameter.by_reference else Ref(argument)
+                frame[parameter] = argument if parameter.by_reference else Ref(argument)
             for local in routine.locals:
-                frame.cells[local.variable] = Ref(
-                    local.initial and machine.value(local.initial, frame)
-                )
-            with self._deeper():
-                returned = machine.run(code, 0, frame)
-            return machine.value(returned.value, frame) if returned and returned.value else None
+                frame[local.variable] = Ref(local.initial and machine.value(local.initial, frame))
+            match self._deeper(machine, code, 0, frame):
+                case ir.Return(ir.Expr() as result):
+                    return machine.value(result, frame)
+            return None
 
         return run

@@ -33,7 +33,7 @@ class Steps:
     def _add(self, body: ir.Body) -> None:
         for statement in body:
             match statement:
-                case ir.Comment() | ir.Blank():
+                case ir.Comment() | ir.Blank() | ir.Stop():
                     pass
                 case ir.Label(name):
                     self.labels[name] = len(self.steps)

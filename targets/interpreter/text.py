@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from runtime_lib.controller.base import Controller
-from targets.interpreter.machine import Bindings, Frame, Machine, Position
+from targets.interpreter.machine import Machine
 from targets.interpreter.steps import Steps
+from targets.interpreter.values import Bindings, Frame, Position
 from transpile.ir import nodes as ir
 from transpile.ir.program import Fragment
 from transpile.ir.walk import labels_used, statements

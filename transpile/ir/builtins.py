@@ -127,6 +127,8 @@ TRUNCATE = _function("runtime_lib", "to_int", INT, ANY)
 REMAINDER = _function("runtime_lib", "remainder", INT, INT, INT, effects=Effect.FAILS)
 COUNT = _function("builtins", "int", INT, BOOL)
 TRUTH = _function("builtins", "bool", BOOL, ANY)
+AS_BOOL = _function("builtins", "bool", BOOL, BOOL)
+"""Only tells a type checker what is known anyway."""
 WIDEN = _function("builtins", "float", REAL, INT)
 LENGTH = _function("builtins", "len", INT, TEXT)
 CHR = _function("builtins", "chr", TEXT, INT)

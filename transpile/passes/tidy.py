@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from transpile.ir import nodes as ir
 from transpile.ir.build import binary, call, effects, negated
-from transpile.ir.builtins import LEAST, MOST, Effect
+from transpile.ir.builtins import AS_BOOL, LEAST, MOST, Effect
 from transpile.ir.nodes import Body, If, Literal, Stmt, Var, Variable
 from transpile.ir.program import Program, Routine
 from transpile.ir.types import ANY, BOOL, INT, TEXT
@@ -112,6 +112,8 @@ class _Tidier:
         position = last_code(tuple(body[:-1]))
         match body[position], body[-1]:
             case ir.Assign(Var(variable) as target, value) as last, ir.Return(given):
+                if variable.type is BOOL and looks_dynamic(value):
+                    value = call(AS_BOOL, value)
                 is_plain = variable.type is ANY or not looks_dynamic(value)
                 if given == target and variable in self._locals and is_plain:
                     body[position:] = [*body[position + 1 : -1], ir.Return(value, span=last.span)]

@@ -11,7 +11,7 @@ from transpile.ir.builtins import COUNT, FIT, ROUND, TRUNCATE, WRAP, Constant, R
 from transpile.ir.nodes import Call, Expr, Literal
 from transpile.ir.program import Program
 from transpile.ir.types import ANY, INT, NUMBER, REAL, arithmetic
-from transpile.ir.walk import rewrite_expressions
+from transpile.ir.walk import expressions, rewrite_expressions
 
 _COMPARE = {
     "==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le,
@@ -59,6 +59,12 @@ def _narrowed(part: Expr) -> Expr:
         case ir.Binary(_, "and" | "or" as word, left, Literal(value)):
             # The left side may fail or make a tag, so it is still worked out.
             return left if value == (word == "and") else replace(part, op="|" if value else "&")
+        case ir.Binary(_, "is" | "is not" as op, left) if all(
+            isinstance(it, Literal | ir.Unary | ir.Binary | ir.Slice) for it in expressions(left)
+        ):
+            return Literal(op == "is not", span=part.span)
+        case ir.Binary(_, "&" | "|" as op, Literal(bool(left)), Literal(bool(right))):
+            return Literal(left & right if op == "&" else left | right, span=part.span)
         case ir.Binary(_, op, Literal(left), Literal(right)) if op in _COMPARE:
             return Literal(_COMPARE[op](left, right), span=part.span)
     return part

@@ -79,6 +79,13 @@ RULES = Assumption(
     "file was found.",
     "' Give a read rule scale 2 and offset 1, then unplug its server.\nPRINT GETREG(1, 199, 0)",
 )
+CASE_CHANGE = Assumption(
+    "A211",
+    "UCASE and LCASE leave the variable that they are given as it is.",
+    "The manual says that they return a string. Desktop ScriptBasic also changes the variable, "
+    "which is taken for a defect.",
+    's = "a"\nt = UCASE(s)\nPRINT s, "\\n"',
+)
 
 ALL = tuple(it for it in list(globals().values()) if isinstance(it, Assumption))
 

@@ -65,8 +65,8 @@ OPERATORS = {
     }.items()
 }  # fmt: skip
 LIKE = _device("patterns.like", "text pattern", BOOL)
-OPERAND, COMPARED = (
-    _device(f"strict.{it}", "value", ANY, _FAILS) for it in ("operand", "compared")
+OPERAND, COMPARED, CALCULATED = (
+    _device(f"strict.{it}", "value", ANY, _FAILS) for it in ("operand", "compared", "calculated")
 )
 PAUSE, PRINT = _device("pause"), _device("print", "item...")
 SLEEP_SURELY = _device("sleep", "seconds", effects=_CHANGES | Effect.WAITS)
@@ -75,7 +75,7 @@ ERROR_CODE = Builtin("error_code", _parameters("code"), VOID, _CHANGES, Form.SET
 NEW_ARRAY, SCALAR, COPIED = _pure("Array", "value?", ARRAY), _pure("scalar"), _pure("copied")
 RETURNED = _pure("returned", fails=True)
 ROW, TOUCH = _own("row", "index", ARRAY, Effect.NONE), _own("touch", "index")
-ASSIGN, REPLACE, SWAP = _own("assign", "value"), _own("replace", "value?"), _own("swap", "other")
+ASSIGN, REPLACE = _own("assign", "value"), _own("replace", "value?")
 VALUE_OF = replace(_own("value", "", ANY, Effect.NONE), form=Form.OWN_ATTRIBUTE)
 BY_KEY = replace(VALUE_OF, runtime="keyed", result=KEYED)
 
@@ -104,7 +104,7 @@ COMMANDS = {
 def strictly(row: Builtin) -> Builtin:
     """The twin that raises an error under OPTION RaiseMathError, if it has one."""
     checked = ("divide", "idiv", "mod", "sqrt", "log", "log10", "asin", "acos")
-    if row.runtime not in (*checked, "divide_into", "idiv_into"):
+    if row.runtime not in checked:
         return row
     return Builtin(f"strict.{row.runtime}", row.parameters, ANY, _FAILS)
 

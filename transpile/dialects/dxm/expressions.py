@@ -7,6 +7,7 @@ from transpile.dialects.dxm.functions import Functions
 from transpile.dialects.dxm.inference import COMPARISONS
 from transpile.dialects.dxm.operators import Term
 from transpile.dialects.dxm.syntax import Call, Constant, Operation, Place, Routine, Symbol, Value
+from transpile.dialects.dxm.unseen import Unseen
 from transpile.ir import nodes as ir
 from transpile.ir.build import binary, call
 from transpile.ir.builtins import Builtin, Effect
@@ -23,6 +24,7 @@ class Expressions:
         self.worked_out: dict[Value, Term] = {}
         """Values that a statement has put into variables beforehand, to keep their order."""
         self._masks: set[Value] = set()
+        self._unseen = Unseen(context.usage)
 
     def term(self, value: Value) -> Term:
         """Where a plain value is needed."""
@@ -147,7 +149,7 @@ class Expressions:
             self._masks.add(second)
         is_power = operator == "^"
         left, right = (self.term(it) if is_power else self._operand(it) for it in value.parts)
-        is_quiet = self._usage.is_quiet(second)
+        is_quiet = self._unseen.value(second)
         if operator in ("AND", "OR", "XOR") and facts.are_truths(left.fact, right.fact):
             return operators.logical(operator, left, right, may_skip=is_quiet)
         is_strict = self._usage.is_strict

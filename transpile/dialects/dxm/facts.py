@@ -46,7 +46,7 @@ class Fact:
         low = both.low if both.low == self.low else _down(both.low)
         high = both.high if both.high == self.high else _up(both.high)
         size = both.size if both.size == self.size else _up(both.size)
-        return replace(both, low=low, high=high, size=min(size, max(-low, high)))
+        return both | replace(both, low=low, high=high, size=min(size, max(-low, high)))
 
     def may_be(self, kinds: int) -> bool:
         return bool(self.kinds & kinds)

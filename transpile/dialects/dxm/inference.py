@@ -6,6 +6,7 @@ reference ties together, is gathered regardless of order; the state only says wh
 have been assigned. Bounds are widened wherever a value can feed back into itself.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 
@@ -32,7 +33,8 @@ State = dict[Symbol, Fact]
 
 COMPARISONS = {"=": "=", "<>": "<>", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 """Each with its mirror image."""
-_PATIENCE = 2
+# How often a fact may grow before it is widened. A routine's end feeds back only in recursion.
+_IN_CYCLE, _AT_END, _NEVER = 2, 10, math.inf
 _TAKE_NUMBERS = ("SETREG", "MBREGOUT", "GETREG", "MULTIGET", "MULTISET", "FTOL", "LTOF")
 
 
@@ -96,10 +98,9 @@ class Inference:
             self._arrive(main, unreached, anywhere)
         return unreached is not None
 
-    def _arrive(
-        self, routine: Routine, position: int, state: State, *, widens: bool = False
-    ) -> None:
+    def _arrive(self, routine: Routine, position: int, state: State, *, back: bool = False) -> None:
         key = routine, position
+        patience = _IN_CYCLE if back else _AT_END if position == len(routine.statements) else _NEVER
         if (known := self._states.get(key)) is None:
             self._states[key], self._version = dict(state), self._version + 1
             return
@@ -108,31 +109,32 @@ class Inference:
         for symbol in known.keys() | state.keys():
             old, new = known.get(symbol, UNDEFINED), state.get(symbol, UNDEFINED)
             if old is not new and old != new:
-                known[symbol] = self._grown((key, symbol), old, new, widens=widens)
+                known[symbol] = self._grown((key, symbol), old, new, patience)
 
-    def _grown(self, key: Hashable, old: Fact, new: Fact, *, widens: bool = True) -> Fact:
+    def _grown(self, key: Hashable, old: Fact, new: Fact, patience: float) -> Fact:
         if (both := old | new) == old:
             return old
         self._version += 1
-        self._changes[key] += widens
-        return old.widened(new) if widens and self._changes[key] > _PATIENCE else both
+        self._changes[key] += 1
+        return old.widened(new) if self._changes[key] > patience else both
 
     def _hold(self, home: Symbol | Shape, fact: Fact) -> None:
-        self.held[home] = self._grown(home, self.held[home], fact, widens=isinstance(home, Shape))
+        patience = _IN_CYCLE if isinstance(home, Shape) else _NEVER
+        self.held[home] = self._grown(home, self.held[home], fact, patience)
 
     def _follow(self, routine: Routine, position: int, state: State) -> None:
         statement, paths = routine.statements[position], self._paths[routine]
         for handler in paths.handlers.get(position, ()):
             written = self._usage.of_statement(statement).writes
             failed = state | {it: state.get(it, UNDEFINED) | self.held[it] for it in written}
-            self._arrive(routine, paths.after_error(position, handler), failed, widens=True)
+            self._arrive(routine, paths.after_error(position, handler), failed, back=True)
         try:
             self._run(statement, state)
         except _NeverReturns:
             return
         for target, outcome in paths.edges(position):
             after = state if outcome is None else self._given(statement, outcome, dict(state))
-            self._arrive(routine, target, after, widens=target <= position)
+            self._arrive(routine, target, after, back=target <= position)
 
     def _run(self, statement: Statement, state: State) -> None:
         verb, places = statement.verb, statement.places
@@ -167,7 +169,7 @@ class Inference:
                 self._show(*values)
 
     def _update(self, statement: Statement, old: Fact, new: Fact, state: State) -> None:
-        before, after = self.updates.get(statement, (NOTHING, NOTHING))
+        before, after = self.updates.setdefault(statement, (NOTHING, NOTHING))
         if (both := (before | old, after | new)) != (before, after):
             self.updates[statement], self._version = both, self._version + 1
         self._assign(statement.places[0], both[1], state)
@@ -227,7 +229,7 @@ class Inference:
 
     def _value(self, value: Value, state: State) -> Fact:
         fact = self._work_out(value, state)
-        self.facts[value] = self._grown(value, self.facts.get(value, NOTHING), fact, widens=False)
+        self.facts[value] = self._grown(value, self.facts.get(value, NOTHING), fact, _NEVER)
         return self.facts[value]
 
     def _work_out(self, value: Value, state: State) -> Fact:
@@ -296,7 +298,7 @@ class Inference:
             self._assign_symbol(
                 parameter, given[position] if given[position:] else UNDEFINED, entry
             )
-        self._arrive(routine, 0, entry, widens=True)
+        self._arrive(routine, 0, entry, back=True)
         if (ending := self._ending(routine)) is None:
             raise _NeverReturns
         for symbol in self._usage.does[routine].writes:
@@ -304,7 +306,7 @@ class Inference:
                 state[symbol] = ending.get(symbol, UNDEFINED)
         assert routine.result
         result = self._read_symbol(routine.result, ending)
-        return self._grown((call, routine), self.facts.get(call, NOTHING), result)
+        return self._grown((call, routine), self.facts.get(call, NOTHING), result, _IN_CYCLE)
 
 
 def of_constant(constant: Constant) -> Fact:

@@ -1,7 +1,5 @@
 """Lowers a whole script: parse, resolve, infer, and then choose the IR."""
 
-from dataclasses import replace
-
 from runtime_lib.dxm.configfile import Configuration, load_configuration
 from runtime_lib.dxm.device import DEEPEST_CALL
 from runtime_lib.reading import InputError
@@ -90,18 +88,15 @@ def _function(
 
 
 def _constants(script: Script, context: Context, expressions: Expressions) -> list[Declaration]:
-    made = [
-        Declaration(variable, ir.Literal(number), constant=True)
-        for number, variable in sorted(context.registers.items())
-    ]
-    if made:
-        made[0] = replace(
-            made[0], comments=(ir.Comment("Local registers, as the configuration names them"),)
-        )
+    made = []
     for symbol, comments in script.constants:
         assert symbol.constant
         value, remarks = expressions.literal(symbol.constant), tuple(map(trivia, comments))
         made.append(Declaration(context.variable(symbol), value, constant=True, comments=remarks))
+    remarks = (ir.Blank(), ir.Comment("Local registers, as the configuration names them"))
+    for number, variable in sorted(context.registers.items()):
+        made.append(Declaration(variable, ir.Literal(number), constant=True, comments=remarks))
+        remarks = ()
     return made
 
 

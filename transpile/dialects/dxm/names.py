@@ -94,7 +94,8 @@ class _Resolver:
         while start and statements[start - 1].verb == "COMMENT":
             start -= 1
         symbol = scope[statement.word.lower()] = Symbol(statement.word, constant=value)
-        self._script.constants.append((symbol, statements[start:position]))
+        spaced = start > 0 and statements[start - 1].verb == "BLANK"
+        self._script.constants.append((symbol, statements[start - spaced : position]))
         statements[start : position + 1] = [
             Statement(statement.span, "DEFINE") for _ in range(start, position + 1)
         ]
@@ -194,6 +195,8 @@ class _Resolver:
             raise refuse(Code.UNDEFINED, at, f"there is no function {call.name}{hint}")
         for assumption in assumptions.BEHIND_FUNCTION.get(name, ()):
             self._report.assume(assumption, at)
+        if name in ("UCASE", "LCASE") and isinstance(call.parts[0], Place):
+            self._report.assume(assumptions.CASE_CHANGE, at)
         call.name = name
         return call
 

@@ -184,8 +184,8 @@ def comparison(operator: str, left: Term, right: Term) -> Term:
 
 def is_undef(term: Term) -> Expr:
     value = term.value
-    if isinstance(value, Literal) or value == UNDEF:
-        return Literal(value == UNDEF, span=value.span)
+    if value == UNDEF:
+        return Literal(True, span=value.span)
     return binary(BOOL, "is", value, UNDEF)
 
 

@@ -8,7 +8,7 @@ from transpile.dialects.dxm.operators import Term
 from transpile.dialects.dxm.syntax import Call, Constant, Place, Statement, Value
 from transpile.dialects.dxm.usage import calls_in
 from transpile.ir import nodes as ir
-from transpile.ir.build import call
+from transpile.ir.build import call, effects
 from transpile.ir.builtins import Effect, Form
 from transpile.ir.nodes import Body, Expr, Literal
 from transpile.ir.types import ANY
@@ -125,7 +125,12 @@ class Statements:
         (place,), (value,) = statement.places, statement.values
         if statement.word:
             before = self.hold(value, "amount") if calls_in(value.walk()) else ()
-            return *before, self.store(place, self._updated(statement))
+            made = *before, self.store(place, self._updated(statement))
+            if not (self._usage.is_strict and statement.word in "/\\"):
+                return made
+            # The error comes after the variable has become undef.
+            result = self._expressions.read(place, facts.ANYTHING).value
+            return *made, ir.Do(call(builtins.CALCULATED, result))
         if not self._usage.may_be_array(value):
             return (self.store(place, self._term(value)),)
         array, fact = self._expressions.whole(value), self._context.fact(value)
@@ -145,18 +150,16 @@ class Statements:
 
     def _updated(self, statement: Statement) -> Term:
         (old, result), value = self.before_and_after(statement), self._term(statement.values[0])
-        operator, is_strict = statement.word, self._usage.is_strict
+        operator = statement.word
         are_longs = [facts.or_zero(it.fact).is_long for it in (old, value)]
         by_integer = operator == "/" and are_longs[1] and not old.fact.may_be(facts.TEXT)
         if operator == "&":
             if old.fact.is_only(facts.TEXT) or not value.fact.may_be(facts.UNDEF | facts.TEXT):
                 return Term(ir.Concat((old.text, value.text)), facts.TEXTS)
         elif operator in "+-*" or all(are_longs) or by_integer:
-            return operators.arithmetic(operator, old.or_zero, value.or_zero, is_strict=is_strict)
+            return operators.arithmetic(operator, old.or_zero, value.or_zero)
         row = builtins.OPERATORS[f"{operator}="]
-        return Term.of(
-            call(builtins.strictly(row) if is_strict else row, old.value, value.value), result
-        )
+        return Term.of(call(row, old.value, value.value), result)
 
     def _for_effect(self, value: Value) -> Body:
         made = self._term(value).expression
@@ -170,18 +173,14 @@ class Statements:
         """Each item is written before the next is worked out, which may print or fail."""
         groups: list[list[Expr]] = [[]]
         for value in values:
-            if groups[-1] and (calls_in(value.walk()) or self._usage.of_values(value.walk()).fails):
+            item = self._expressions.whole(value)
+            if groups[-1] and Effect.FAILS in effects(item):
                 groups.append([])
-            groups[-1].append(self._expressions.whole(value))
+            groups[-1].append(item)
         groups[-1] += [Literal("\n")] * ends_line
         return tuple(ir.Do(call(builtins.PRINT, *group)) for group in groups)
 
     def _swap(self, one: Place, other: Place) -> Body:
-        if self._usage.may_be_array(one):
-            arrays = (
-                self._expressions.as_array(self._expressions.place(it)) for it in (one, other)
-            )
-            return (ir.Do(call(builtins.SWAP, *arrays)),)
         # Assigning the first may change what the second's subscripts give.
         moves = any(
             isinstance(it, Place)
@@ -194,10 +193,16 @@ class Statements:
             if moves and other.parts[0] not in self._expressions.worked_out
             else ()
         )
-        first, second = (self._expressions.read(it, self._context.fact(it)) for it in (one, other))
+        first, second = self._swapped(one), self._swapped(other)
         held = self._context.temporary("swapped", first.fact.type)
         keep = ir.Assign(held, first.stored(held.type))
         return *before, keep, self.store(one, second), self.store(other, Term(held, first.fact))
+
+    def _swapped(self, place: Place) -> Term:
+        fact = self._context.fact(place)
+        if self._usage.may_be_array(place) and self._usage.is_whole(place):
+            return Term(call(builtins.COPIED, self._expressions.place(place)), fact)
+        return self._expressions.read(place, fact)
 
     def _undef(self, place: Place) -> ir.Stmt:
         if self._usage.is_linked(place):

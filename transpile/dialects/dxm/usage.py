@@ -149,10 +149,11 @@ class Usage:
 
     def is_quiet(self, value: Value) -> bool:
         """Whether nobody could tell if it were not worked out."""
-        return not any(
-            self.grows(it) or self._fails(it) or _effects(it) & Effect.CHANGES
-            for it in value.walk()
-        )
+        return not any(map(self.acts, value.walk()))
+
+    def acts(self, value: Value) -> bool:
+        """Whether one operation, apart from its operands, may do more than give a result."""
+        return self.grows(value) or self._fails(value) or Effect.CHANGES in _effects(value)
 
     def of_values(self, values: Iterable[Value]) -> Does:
         does = Does()
@@ -206,14 +207,16 @@ class Usage:
                 if verb == "SPLITA":
                     shapes[places[0]].elements()
                 elif verb == "SWAP":
-                    tied.append((shapes[places[0]], shapes[places[1]]))
+                    for target, given in (places, places[::-1]):
+                        pair = [(shapes[target], shapes[given])] * self.is_whole(given)
+                        copies += pair
+                        nested += pair * (not self.is_whole(target))
                 elif verb in ("UNDEF", "BYVAL"):
                     for place in filter(self.is_linked, places):
                         shapes[place].elements()
                 elif source := _copied(statement):
                     copies.append((shapes[places[0]], shapes[source]))
-                    replaces = places[0].parts or self.is_linked(places[0])
-                    if not (replaces or _is_fresh(routine, position)):
+                    if not (self.is_whole(places[0]) or _is_fresh(routine, position)):
                         nested.append(copies[-1])
         for call in self._calls:
             tied += [(self._shapes[it], self.shape(place)) for it, place in arguments(call)]
@@ -227,6 +230,10 @@ class Usage:
         """Whether a place is a parameter that may still stand for the caller's variable."""
         return place.symbol.is_parameter and not place.parts and place.symbol not in self.detached
 
+    def is_whole(self, place: Place) -> bool:
+        """Whether assigning reaches all of an array there, and not just its lowest element."""
+        return bool(place.parts) or self.is_linked(place)
+
     def _observed(self, statement: Statement) -> Iterator[Shape]:
         passed = {place for call in calls_in(statement.walk()) for _, place in arguments(call)}
         copies = statement.verb == "LET" and not statement.word
@@ -234,7 +241,9 @@ class Usage:
         unseen |= {
             it
             for it in statement.places
-            if statement.verb != "LET" or it.parts or self.may_be_array(statement.values[0])
+            if statement.verb not in ("LET", "SWAP")
+            or it.parts
+            or any(map(self.may_be_array, statement.values))
         }
         for place in (it for it in statement.walk() if isinstance(it, Place)):
             yield from (self.shape(place, n) for n, keyed in enumerate(place.keyed) if keyed)

@@ -1,0 +1,94 @@
+"""The XML configuration. Its attributes follow public files, and their meaning A210."""
+
+import pytest
+
+import scriptlift
+
+WAITS = "SLEEP(100)"
+
+
+def configure(bench, inside, name="DXMConfig.xml"):
+    return bench.write(f'<?xml version="1.0"?>\n<configuration>{inside}</configuration>', name)
+
+
+def rule(section, **given):
+    attributes = {"unit": 5, "remreg": 10, "localreg": 1, "poll": 2} | given
+    spelled = " ".join(f'{key}="{value}"' for key, value in attributes.items())
+    return f"<{section}><rule {spelled}/></{section}>"
+
+
+def changes(result, point):
+    return [(it["t"], it["value"]) for it in result.trace if it.get("point") == point]
+
+
+def test_names_show_in_the_python_and_work_as_points(bench):
+    names = '<reg num="1" name="Tank level"/><reg num="2" name="class &quot;A&quot;"/>'
+    config = configure(bench, f"<local_regs>{names}</local_regs>", "elsewhere/plant.xml")
+    source = "r = SETREG(2, GETREG(1, 199, 0) + 1, 199, 0)"
+    code = bench.python(source, config=config)
+    assert "TANK_LEVEL = 1\nCLASS_A = 2\n" in code
+    assert "set_register(CLASS_A, self.dxm.get_register(TANK_LEVEL) + 1)" in code
+    result = bench.run(source, 'initial = { "tank level" = 4 }', config=config)
+    assert 'class "A" (199:2) = 5' in result.summary()
+
+
+def test_a_name_that_two_registers_share_is_no_point(bench):
+    configure(bench, '<local_regs><reg num="1" name="T"/><reg num="2" name="T"/></local_regs>')
+    with pytest.raises(scriptlift.InputError, match="use 199:1 or 199:2"):
+        bench.run(WAITS, "initial = { T = 4 }")
+
+
+def test_a_read_rule_polls_and_falls_back_to_its_default(bench):
+    configure(
+        bench, rule("rtu_read", count=2, mask="0xFF", scale=2, offset=1, maxfail=2, default=9)
+    )
+    scenario = """
+        initial = { "5:10" = 0x103, "5:11" = 1 }
+        at = [{ time = "3s", set = { "5:10" = 4 } }, { time = "5s", down = "modbus:5" }]
+    """
+    result = bench.run(WAITS, scenario, duration=10)
+    assert changes(result, "199:1") == [(0, 7), (4, 9)]
+    assert changes(result, "199:2") == [(0, 3), (8, 9)]
+
+
+@pytest.mark.parametrize(("swapped", "words"), [(0, (0x4020, 0)), (1, (0, 0x4020))])
+def test_two_words_make_a_float(bench, swapped, words):
+    shape = {"localreg": 1001, "count": 2, "swapped": swapped}
+    configure(bench, rule("rtu_read", **shape) + rule("rtu_write", unit=6, **shape))
+    result = bench.run(WAITS, 'initial = {{ "5:10" = {}, "5:11" = {} }}'.format(*words))
+    assert result.points["199:1001"] == 2.5
+    assert (result.points.get("6:10", 0), result.points.get("6:11", 0)) == words
+
+
+def test_a_write_rule_follows_the_script(bench):
+    configure(bench, rule("rtu_write"))
+    result = bench.run("SLEEP(3)\nr = SETREG(1, 8, 199, 0)")
+    assert changes(result, "5:10") == [(4, 8)]
+
+
+def test_every_other_active_rule_is_reported(bench):
+    configure(
+        bench,
+        '<thresholds><rule name="Frost"/><rule name="Off" enabled="0"/></thresholds>'
+        '<sched_events><event name="Night"/></sched_events><trend/>'
+        + rule("rtu_read", name="Odd", remfmt="text"),
+    )
+    report = scriptlift.check(bench.write(WAITS))
+    assert {it.code for it in report.diagnostics} == {"W211"}
+    assert [it.message.split('"')[1] for it in report.diagnostics] == ["Odd", "Night", "Frost"]
+    assert 'Not converted: thresholds: rule "Frost"' in bench.run(WAITS).summary()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("<configuration>", "not valid XML"),
+        ("<html/>", "the root is <html>"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]><configuration/>', "no DOCTYPE"),
+        (f"<configuration>{rule('rtu_read', unit='x')}</configuration>", "unit is 'x'"),
+    ],
+)
+def test_a_bad_configuration_is_an_error(bench, text, cause):
+    report = scriptlift.check(bench.write(WAITS), config=bench.write(text, "bad.xml"))
+    assert [it.code for it in report.diagnostics] == ["E006"]
+    assert cause in report.diagnostics[0].message

@@ -1,0 +1,135 @@
+"""Where the DXM manual or an assumption, and not scriba, gives the expected value."""
+
+import pytest
+
+import scriptlift
+
+# The worked values of the DXM manual, with the two that its text gets wrong put right.
+MANUAL = [
+    ('0x255, " ", &H52, " ", 16#0123AB', "597 82 74667"),
+    ('FIX(-3.3), " ", INT(-3.3)', "-3 -4"),
+    ('ASC("soup"), CHR(35)', "115#"),
+    ('INSTR("abcdefghijk", "fg"), " ", INSTRREV("abcdefghijklmnopqrstuvwxyz", "xyz")', "6 24"),
+    ('LCASE("My String"), UCASE("My String")', "my stringMY STRING"),
+    ('LEFT("abcdefghi", 3), RIGHT("abcdefghi", 3), MID("abcdefghijklm", 10, 3)', "abcghijkl"),
+    ('LEN("my string is short"), LTRIM(" 12"), RTRIM("34 "), TRIM(" 5 ")', "1812345"),
+    ('REPLACE("abc abc abc abc", "b", "x", 2, 4)', "abc axc axc abc"),
+    ('LEN(SPACE(10)), STRREVERSE("abcdefghi")', "10ihgfedcba"),
+    ('"12*24" LIKE "#*#", " ", JOKER(1), " ", JOKER(3)', "-1 1 24"),
+]
+ASSUMED = [
+    ("A202", '0.3 = 3 / 10, " ", INT(0.29 * 100), " ", "105e-1" + 0', "-1 28 1.050000e+01"),
+    ("A203", '(65535 * 65536 + 1) AND 255, " ", CHR(200) > "a"', "255 -1"),
+    ("A204", 'LTOF(0xC020 * 0x10000), " ", HEX(FTOL(1.5))', "-2.500000e+00 3FC00000"),
+    ("A201", '"12" LIKE "#", " ", "`" LIKE "@", " ", "a"&h1', "-1 0 a"),
+]
+
+
+@pytest.mark.parametrize(("items", "shown"), [*MANUAL, *(it[1:] for it in ASSUMED)])
+def test_values(bench, items, shown):
+    assert bench.printed(f"PRINT {items}") == [shown]
+
+
+@pytest.mark.parametrize(
+    ("source", "shown"),
+    [
+        ('s = "a"\nt = UCASE(s)\nPRINT s, t', "aA"),
+        ("n = 2\nx = 0.5\nx /= n\nPRINT n", "2"),
+        ("FUNCTION F\nSTOP\nEND FUNCTION\nPRINT 1, F(), 2", "1"),
+        ("v[1] = 2\nv[1] = 7 + ISDEFINED(v[-9])\nPRINT v[1]", "7"),
+        ('s = "ab"\nIF LEFT(s, 0) THEN PRINT "true"\nPRINT "."', "."),
+        ('ON ERROR RESUME Here\nERROR 5\nPRINT "no"\nHere:\nPRINT "yes"', "error 5|yes"),
+    ],
+)
+def test_scribas_defects_are_not_copied(bench, source, shown):
+    assert bench.printed(source) == shown.split("|")
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r", "\r\n"])
+def test_the_forms_of_the_manual_and_of_real_scripts(bench, line_end):
+    lines = [
+        "'***** a \"comment",
+        "n = 0 ' after code",
+        "WHILE n < 2",
+        "n = n + _",
+        "  1",
+        "END WHILE",
+        "SETREG(1, n, 199, 0)",
+        "r = MBREGOUT(0, 9)",
+        "r = MULTISSET(2, 1, 199, 0)",
+        "PRINT GETREG(1, 199, 0), GETREG(2, 199, 4)",
+    ]
+    source = bench.folder / "SCRIPT.SB"
+    source.write_bytes(line_end.join(lines).encode())
+    assert scriptlift.run(source).output == "29"
+
+
+def test_an_unhandled_error_ends_the_program_at_its_line(bench):
+    result = bench.run('PRINT 1\nx = TAN(1)\nPRINT "no"')
+    assert result.output == "1"
+    assert result.died.startswith("script.sb:2: error 28")
+
+
+def test_endless_recursion_is_error_98(bench):
+    source = bench.write("FUNCTION F(n)\nF = F(n + 1)\nEND FUNCTION\nPRINT F(1)")
+    for target in ("python", "interpreter"):
+        assert "error 98" in scriptlift.run(source, target=target).died
+
+
+@pytest.mark.parametrize(
+    ("source", "name"),
+    [
+        ('OPEN "f" FOR INPUT AS 1', "OPEN"),
+        ("MODULE m", "MODULE"),
+        ("IMPORT re.bas", "IMPORT"),
+        ('x = FILEEXISTS("f")', "FILEEXISTS"),
+        ('PRINT #1, "a"', "PRINT #"),
+        ("x = ENVIRON(1)", "ENVIRON"),
+    ],
+)
+def test_desktop_features_are_refused_by_name(bench, source, name):
+    (found,) = scriptlift.check(bench.write(source)).diagnostics
+    assert (found.code, found.message.partition(" belongs")[0]) == ("E106", name)
+
+
+@pytest.mark.parametrize(
+    ("source", "findings"),
+    [
+        ("n = GETREG(1, 199, 0)\nIF NOT n THEN PRINT 1", [("W210", 2)]),
+        ("n = GETREG(1, 199, 0)\nIF NOT (n > 1) THEN PRINT n AND NOT 4", []),
+        ("level = 1\nPRINT levle", [("W205", 2)]),
+        ("SUB Fill(p)\np = 1\nEND SUB\nFill x\nPRINT x", []),
+        ("s = FILEIN(1, 0)\nIF s > 9 THEN PRINT 1", [("W201", 2)]),
+        ("s = FILEIN(1, 0)\nIF VAL(s) > 9 THEN PRINT 1", []),
+        ("x = 1 +\nIF x THEN\ny = (2\nEND IF\nGOTO Gone", [("E101", 1), ("E101", 3), ("E103", 5)]),
+        ("WHILE 1\nFOR i = 1 TO 2\nWEND", [("E102", 2)]),
+        ("x = GETREG(1)\ny = Nothing(1)", [("E105", 1), ("E103", 2)]),
+    ],
+)
+def test_findings(bench, source, findings):
+    assert bench.findings(source) == findings
+
+
+def test_keep_going_fails_only_where_the_bad_line_is_reached(bench):
+    assert bench.printed('PRINT "a\\n"\nx = (\nPRINT "b"', keep_going=True) == ["a", "error 118"]
+
+
+def test_a_script_of_numbers_becomes_plain_typed_python(bench):
+    code = bench.python("""
+        FUNCTION Scaled(raw, span)
+          Scaled = raw * span \\ 4095
+        END FUNCTION
+        SUB Bump(count, amount)
+          count = count + amount
+        END SUB
+        total = 0
+        FOR n = 1 TO 4
+          Bump total, Scaled(GETREG(n, 200, 0), 100)
+        NEXT
+        PRINT total
+    """)
+    assert "def scaled(self, raw: int, span: int) -> int:" in code
+    assert "return raw * span // 4095" in code
+    assert "def bump(self, count: Ref[int], amount: int) -> None:" in code
+    assert "undef" not in code
+    assert "Value" not in code
