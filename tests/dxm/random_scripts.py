@@ -142,7 +142,7 @@ class Generator:
         return [self.simple()]
 
     def bound(self, *usual):
-        return self.number(1) if self.chance(0.25) else self.pick(usual)
+        return f"{self.number(1)} + 0" if self.chance(0.25) else self.pick(usual)
 
     def simple(self):
         if self.wild():

@@ -35,6 +35,7 @@ def test_values(bench, items, shown):
     [
         ('s = "a"\nt = UCASE(s)\nPRINT s, t', "aA"),
         ("n = 2\nx = 0.5\nx /= n\nPRINT n", "2"),
+        ('FOR i = 2 TO 1 STEP "-1"\nPRINT i\nNEXT', "21"),
         ("FUNCTION F\nSTOP\nEND FUNCTION\nPRINT 1, F(), 2", "1"),
         ("v[1] = 2\nv[1] = 7 + ISDEFINED(v[-9])\nPRINT v[1]", "7"),
         ('s = "ab"\nIF LEFT(s, 0) THEN PRINT "true"\nPRINT "."', "."),
@@ -112,6 +113,11 @@ def test_findings(bench, source, findings):
 
 def test_keep_going_fails_only_where_the_bad_line_is_reached(bench):
     assert bench.printed('PRINT "a\\n"\nx = (\nPRINT "b"', keep_going=True) == ["a", "error 118"]
+
+
+def test_a_call_that_never_runs_may_pass_an_element(bench):
+    source = "SUB Clear(n)\nn = 0\nEND SUB\nx = 1\nClear x\nPRINT x\nEND\nClear v[1]"
+    assert bench.printed(source) == ["0"]
 
 
 def test_a_script_of_numbers_becomes_plain_typed_python(bench):

@@ -55,6 +55,8 @@ class Inference:
         self._states: dict[tuple[Routine, int], State] = {(script.main, 0): {}}
         self._changes: Counter[Hashable] = Counter()
         self._version = 0
+        for parameter in usage.take_elements:  # Even if that call never runs.
+            self._hold(self.home(parameter), UNDEFINED)
         self._settle()
         while self._reach_more():
             self._settle()

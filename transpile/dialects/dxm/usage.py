@@ -126,6 +126,8 @@ class Usage:
         self.by_reference: set[Symbol] = set()
         self.groups: dict[Symbol, Shape] = defaultdict(Shape)
         """Variables that a reference ties together are merged here."""
+        self.take_elements: set[Symbol] = set()
+        """The parameters that may stand for an array's element."""
         self._find_references()
 
     def shape(self, place: Place, depth: int | None = None) -> Shape:
@@ -280,6 +282,7 @@ class Usage:
                     if parameter in self.by_reference:
                         given = self.shape(place) if place.parts else self.groups[place.symbol]
                         changed |= self.groups[parameter].merge(given)
+                        self.take_elements.update([parameter] if place.parts else [])
 
     def _may_change(self, place: Place, meanwhile: Does) -> bool:
         if place.parts:
