@@ -5,6 +5,7 @@ from pathlib import Path
 import jinja2
 
 from transpile.diagnostics import Code
+from transpile.dialects.dscript import builtins as dscript
 from transpile.dialects.dxm import builtins as dxm
 from transpile.dialects.ewon import builtins, system
 from transpile.ir.builtins import Builtin, Form
@@ -23,6 +24,10 @@ def in_python(row: Builtin, device: str = "ewon") -> str:
             return path
         case Form.ITEM:
             return f"{path}[{names[0]}]"
+        case Form.OWN_ATTRIBUTE:
+            return f".{row.runtime}"
+        case Form.OWN_METHOD if not row.fixed:
+            return f".{row.runtime}({', '.join(names[1:])})"
         case Form.OWN_METHOD:
             return f'text.{row.runtime}("{row.fixed[0]}")'
     return f"{path}({', '.join(names).replace('argument 1', 'text')})"
@@ -48,6 +53,16 @@ def dxm_rows() -> dict[str, Builtin]:
     return dict(sorted((rows | {"ERROR()": dxm.FUNCTIONS["ERROR"].row}).items()))
 
 
+def dscript_rows() -> dict[str, Builtin]:
+    rows = {word: it.row for word, it in dscript.DECLARING.items()}
+    rows |= {"threadstart": dscript.START, "threadsleep": dscript.SLEEP}
+    ports = {dscript.SERIAL: "serialport", dscript.CLIENT: "clientport", dscript.CLOCK: "UTCport"}
+    owners = ports | {dscript.BUFFER: "string", dscript.MAIL: "emailport"}
+    for owner, members in dscript.MEMBERS.items():
+        rows |= {f"{owners.get(owner, owner)}.{k}".strip("."): it.row for k, it in members.items()}
+    return rows
+
+
 def pages() -> dict[Path, str]:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(DOCS / "templates"),
@@ -59,6 +74,7 @@ def pages() -> dict[Path, str]:
     values = {
         "codes": list(Code),
         "dialects": DIALECTS.values(),
+        "dscript_rows": dscript_rows(),
         "dxm": dxm,
         "dxm_rows": dxm_rows(),
         "ewon_rows": ewon_rows(),

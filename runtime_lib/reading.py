@@ -24,6 +24,10 @@ class InputError(Exception):
         return f"{self.place}: {self.cause}"
 
 
+def missing_extra(extra: str, what: str) -> InputError:
+    return InputError(what, f'a library is missing; install the extra: pip install ".[{extra}]"')
+
+
 def reason(error: OSError) -> str:
     """The operating system's words for a failure, without its repeat of the path."""
     return (error.strerror or str(error)).lower()

@@ -6,7 +6,7 @@ from pathlib import Path
 from runtime_lib.controller.base import FilePath
 from runtime_lib.controller.session import RunOptions, run_program
 from runtime_lib.controller.summary import RunResult
-from runtime_lib.kernel.fields import parse_date_time, parse_duration
+from runtime_lib.kernel.fields import parse_address, parse_date_time, parse_duration
 from scriptlift.report import ConversionError, Report
 
 
@@ -19,12 +19,13 @@ def check(
     *,
     dialect: str | None = None,
     config: FilePath | None = None,
+    module: str | None = None,
     keep_going: bool = False,
 ) -> Report:
     """Report on a script. Bad input shows in the report, and raises nothing."""
     from scriptlift.pipeline import Reading, compile_file
 
-    return compile_file(Path(source), Reading(dialect, _path(config), keep_going)).report
+    return compile_file(Path(source), Reading(dialect, _path(config), keep_going, module)).report
 
 
 def convert(
@@ -33,6 +34,7 @@ def convert(
     *,
     dialect: str | None = None,
     config: FilePath | None = None,
+    module: str | None = None,
     keep_going: bool = False,
     force: bool = False,
 ) -> Report:
@@ -40,7 +42,7 @@ def convert(
     from scriptlift.output import convert_file
     from scriptlift.pipeline import Reading
 
-    reading = Reading(dialect, _path(config), keep_going)
+    reading = Reading(dialect, _path(config), keep_going, module)
     report = convert_file(Path(source), _path(output), reading, force)
     if not report.ok:
         raise ConversionError(report)
@@ -57,8 +59,10 @@ def run(
     trace: FilePath | None = None,
     state: FilePath | None = None,
     realtime: bool = False,
+    web: int | str | None = None,
     dialect: str | None = None,
     config: FilePath | None = None,
+    module: str | None = None,
     keep_going: bool = False,
 ) -> RunResult:
     """Run a script or a converted module. Raises ConversionError or InputError for bad input."""
@@ -76,6 +80,7 @@ def run(
         _path(state),
         _path(config),
         realtime,
+        None if web is None else parse_address(str(web)),
     )
-    with load(path, target, Reading(dialect, options.config, keep_going)) as runnable:
+    with load(path, target, Reading(dialect, options.config, keep_going, module)) as runnable:
         return run_program(runnable, options)

@@ -13,7 +13,7 @@ from scriptlift.output import convert_file, module_name
 from scriptlift.pipeline import Reading, compile_file, with_error
 from scriptlift.report import Report
 from transpile.diagnostics import Code
-from transpile.registry import by_extension
+from transpile.registry import programs_among
 
 _FEWEST_FOR_A_POOL = 4
 
@@ -41,9 +41,8 @@ def find_scripts(given: Sequence[Path]) -> dict[Path, Path]:
 def _scripts_in(folder: Path) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        for name in files:
-            if by_extension(name) and not name.startswith("."):
-                yield Path(parent, name)
+        names = [name for name in files if not name.startswith(".")]
+        yield from (Path(parent, name) for name in programs_among(names))
 
 
 def plan_outputs(

@@ -18,7 +18,7 @@ from scriptlift.loading import TARGETS, load
 from scriptlift.pipeline import Reading
 from scriptlift.report import ConversionError, Report
 from transpile.diagnostics import Severity
-from transpile.registry import DIALECTS
+from transpile.registry import DIALECTS, MODULES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,7 +34,12 @@ def _reading_options(command: F) -> F:
     keep_going = click.option(
         "--keep-going", is_flag=True, help="Put a raise in place of each statement with an error."
     )
-    return dialect(keep_going(command))
+    module = click.option(
+        "--module",
+        type=click.Choice(MODULES, case_sensitive=False),
+        help="dScript: the board that the program is for. Default: dS2832.",
+    )
+    return dialect(module(keep_going(command)))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -100,13 +105,14 @@ def convert(sources: Sequence[Path], output: str | None, force: bool, **options:
 @click.option("--target", type=click.Choice(TARGETS), default="python", help="What runs a script.")
 @run_options
 @_reading_options
-def run(program: Path, target: str, dialect: str | None, keep_going: bool, **given: Any) -> None:
+def run(program: Path, target: str, **given: Any) -> None:
     """Run a script, or a converted .py, against emulated hardware."""
+    reading = {name: given.pop(name) for name in ("dialect", "module", "keep_going")}
     options = RunOptions(**given)
     if program.suffix == ".py" and target != "python":
         raise click.UsageError(f"--target {target} needs the script, not a converted module")
     try:
-        with load(program, target, Reading(dialect, options.config, keep_going), _tell) as runnable:
+        with load(program, target, Reading(config=options.config, **reading), _tell) as runnable:
             run_and_exit(runnable, options)
     except (ConversionError, InputError) as error:
         _tell(str(error) if isinstance(error, ConversionError) else f"error: {error}")

@@ -22,6 +22,7 @@ def as_json(reports: Sequence[Report]) -> str:
                     name: getattr(it, name)
                     for name in ("code", "severity", "line", "column", "message")
                 }
+                | ({"file": report.path_of(it)} if it.file else {})
                 for it in report.diagnostics
             ],
         }
@@ -42,7 +43,7 @@ def as_sarif(reports: Sequence[Report]) -> str:
 
 
 def _result(report: Report, it: Diagnostic) -> dict[str, object]:
-    path = Path(report.source)
+    path = Path(report.path_of(it))
     uri = path.as_uri() if path.is_absolute() else quote(path.as_posix(), errors="surrogateescape")
     place: dict[str, object] = {"artifactLocation": {"uri": uri}}
     if it.line:

@@ -46,7 +46,7 @@ def _from_source(compiled: Compiled, path: Path, target: str) -> Runnable:
 
     def locate(error: BaseException) -> str:
         inside = [line for name, line in script_lines(error) if name == file_name and line in lines]
-        return f"{path.name}:{lines[inside[-1]]}" if inside else ""
+        return program.place(lines[inside[-1]]) if inside else ""
 
     module = _executed(compile(emitted.code, file_name, "exec"), path)
     controller = getattr(import_module(program.device.module), program.device.class_name)

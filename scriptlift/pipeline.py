@@ -13,7 +13,7 @@ from transpile.diagnostics import Code, Diagnostic, diagnostic
 from transpile.dialects import Source
 from transpile.ir.program import Program
 from transpile.passes import pace_waits, run_passes
-from transpile.registry import DIALECTS, detect
+from transpile.registry import DIALECTS, MODULES, detect
 
 _STACK = 60_000
 
@@ -25,8 +25,11 @@ class Reading:
     dialect: str | None = None
     config: Path | None = None
     keep_going: bool = False
+    module: str | None = None
 
     def __post_init__(self) -> None:
+        if self.module is not None and self.module.lower() not in map(str.lower, MODULES):
+            raise ValueError(f"the module is {self.module!r}, not one of {', '.join(MODULES)}")
         if self.dialect is not None and self.dialect not in DIALECTS:
             raise ValueError(f"the dialect is {self.dialect!r}, not one of {', '.join(DIALECTS)}")
 
@@ -69,7 +72,9 @@ def compile_file(path: Path, reading: Reading, *, formatted: bool = False) -> Co
     report = replace(report, dialect=dialect.name, lines=tuple(text.split("\n")))
     try:
         with deep_stack():
-            lowered = dialect.lower(Source(path.name, text, path.parent, reading.config))
+            source = Source(path.name, text, path.parent, reading.config, reading.module)
+            lowered = dialect.lower(source)
+            report = replace(report, lines=lowered.program.lines, files=lowered.program.files)
             report = _with(report, lowered.diagnostics, excuse=reading.keep_going)
             if not report.ok:
                 return Compiled(report)
@@ -91,5 +96,9 @@ def compile_file(path: Path, reading: Reading, *, formatted: bool = False) -> Co
 
 
 def _with(report: Report, more: Iterable[Diagnostic], *, excuse: bool = False) -> Report:
-    added = (replace(it, excused=excuse and it.code.startswith("E1")) for it in more)
-    return replace(report, diagnostics=tuple(sorted({*report.diagnostics, *added})))
+    found = set(report.diagnostics)
+    for it in more:
+        file, line = report.files.place(it.line)
+        found.add(replace(it, file=file, line=line, excused=excuse and it.code.startswith("E1")))
+    order = sorted(found, key=lambda it: (report.files.first_lines.get(it.file, 0), it))
+    return replace(report, diagnostics=tuple(order))

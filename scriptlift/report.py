@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from transpile.diagnostics import Diagnostic, Severity
+from transpile.diagnostics import Diagnostic, Files, Severity
 
 _WIDEST_QUOTE = 120
 
@@ -21,6 +21,7 @@ class Report:
     output: Path | None = None
     """Where `convert` wrote it."""
     lines: tuple[str, ...] = field(default=(), repr=False)
+    files: Files = field(default_factory=Files, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -29,24 +30,29 @@ class Report:
     def count(self, severity: Severity) -> int:
         return sum(it.severity is severity for it in self.diagnostics)
 
+    def path_of(self, diagnostic: Diagnostic) -> str:
+        """The source, or the file of a project."""
+        return str(Path(self.source).parent / diagnostic.file) if diagnostic.file else self.source
+
     def text(self, *, notes: bool = False) -> str:
-        """Each error and warning with its line. Notes are gathered by assumption."""
-        parts = [self._shown(it) for it in self.diagnostics if it.severity is not Severity.NOTE]
-        resting: dict[tuple[str, str], dict[int, None]] = defaultdict(dict)
+        """Each diagnostic with its line. Those that name an assumption are gathered by it."""
+        parts = [self._shown(it) for it in self.diagnostics if not it.code.startswith("A")]
+        resting: dict[tuple[str, str, str], dict[int, None]] = defaultdict(dict)
         for it in self.diagnostics if notes else ():
-            if it.severity is Severity.NOTE:
-                resting[it.code, it.message][it.line] = None
-        for (code, message), lines in sorted(resting.items()):
+            if it.code.startswith("A"):
+                resting[it.code, it.message, self.path_of(it)][it.line] = None
+        for (code, message, path), lines in sorted(resting.items()):
             where = f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"
-            parts.append(f"{self.source}: note {code}: unconfirmed: {message}\n    at {where}")
+            parts.append(f"{path}: note {code}: unconfirmed: {message}\n    at {where}")
         return "\n".join(parts)
 
     def _shown(self, it: Diagnostic) -> str:
-        place = f"{self.source}:{it.line}:{it.column}" if it.line else self.source
+        place = f"{self.path_of(it)}:{it.line}:{it.column}" if it.line else self.source
         shown = [f"{place}: {it.severity} {it.code}: {_printable(it.message)}"]
-        if 0 < it.line <= len(self.lines) and self.lines[it.line - 1].strip():
+        line = it.line + self.files.first_lines.get(it.file, 1) - 1
+        if 0 < line <= len(self.lines) and self.lines[line - 1].strip():
             start = max(0, it.column - _WIDEST_QUOTE + 30)
-            quoted = _printable(self.lines[it.line - 1][start : start + _WIDEST_QUOTE])
+            quoted = _printable(self.lines[line - 1][start : start + _WIDEST_QUOTE])
             shown += [f"    {quoted.rstrip()}", f"    {' ' * (it.column - 1 - start)}^"]
         advice = "It raises an error when it runs." if it.excused else it.advice
         return "\n".join([*shown, f"    {advice}"])

@@ -1,6 +1,7 @@
 """What scriptlift has to say about a source, and the codes that it says it with."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 
 
@@ -43,6 +44,11 @@ class Code(Enum):
         "E007",
         "scriptlift itself failed on this file.",
         "Report it, with the smallest program that shows the failure.",
+    )
+    OLD_VERSION = (
+        "E008",
+        "The file is written in an earlier version of its language.",
+        "Bring it to the current version with the vendor's tools first.",
     )
     SYNTAX = ("E101", "The line cannot be parsed.", "Mend the line, or use --keep-going.")
     BLOCK = (
@@ -89,8 +95,8 @@ class Code(Enum):
     NEVER_SET = ("W205", "A variable is read but never set.", "Check its spelling.")
     UNKNOWN_POINT = (
         "W206",
-        "The device's configuration has no such tag.",
-        "Check the spelling, or give a current tag list with --config.",
+        "The device has no such tag or port.",
+        "Check the spelling, the tag list (--config) or the board (--module).",
     )
     NOT_EMULATED = (
         "W207",
@@ -117,6 +123,16 @@ class Code(Enum):
         "The device's configuration has an active rule or service that is not converted.",
         "Rebuild it in Python if the plant depends on it.",
     )
+    BACKWARD_FOR = (
+        "W212",
+        "The loop counts down if its end is below its start, where one might expect no pass.",
+        "Test the end first, if it can be below the start.",
+    )
+    DEFAULT_MODULE = (
+        "N301",
+        "No module was named, so a default is taken.",
+        "Name the board with --module.",
+    )
 
     def __init__(self, id_: str, meaning: str, advice: str) -> None:
         self.id, self.meaning, self.advice = id_, meaning, advice
@@ -131,12 +147,27 @@ class Diagnostic:
     advice: str = ""
     excused: bool = False
     """An error that --keep-going has turned into a warning."""
+    file: str = ""
+    """In a project, the file that holds the line."""
 
     @property
     def severity(self) -> Severity:
         if self.excused:
             return Severity.WARNING
         return {"E": Severity.ERROR, "W": Severity.WARNING}.get(self.code[0], Severity.NOTE)
+
+
+@dataclass(frozen=True)
+class Files:
+    """The files of a project. Its lines are counted on through them, one after the other."""
+
+    first_lines: Mapping[str, int] = field(default_factory=dict)
+
+    def place(self, line: int) -> tuple[str, int]:
+        """A file, and the line within it. The name is empty where there is no project."""
+        begun = [(first, name) for name, first in self.first_lines.items() if first <= line]
+        first, name = max(begun, default=(1, ""))
+        return name, line - first + 1
 
 
 def diagnostic(code: Code, line: int, column: int, message: str) -> Diagnostic:

@@ -2,15 +2,33 @@
 
 from pathlib import PurePath
 
-from transpile.dialects import Dialect, dxm, ewon
+from transpile.dialects import Dialect, dscript, dxm, ewon
 
-DIALECTS = {dialect.name: dialect for dialect in (ewon.DIALECT, dxm.DIALECT)}
+DIALECTS = {dialect.name: dialect for dialect in (ewon.DIALECT, dxm.DIALECT, dscript.DIALECT)}
+MODULES = tuple(it for dialect in DIALECTS.values() for it in dialect.modules)
 
 
 def by_extension(name: str) -> list[Dialect]:
     """A second extension, as in program.bas.txt, does not hide the first."""
     suffixes = {suffix.lower() for suffix in PurePath(name).suffixes[-2:]}
     return [dialect for dialect in DIALECTS.values() if suffixes.intersection(dialect.extensions)]
+
+
+def programs_among(names: list[str]) -> list[str]:
+    """The scripts in one folder. A project stands for its parts."""
+    projects = {it: by_extension(it)[0] for it in names if _is_project(it)}
+    scripts = ((it, by_extension(it)) for it in names)
+    return [
+        it
+        for it, kinds in scripts
+        if kinds and (it in projects or kinds[0] not in projects.values())
+    ]
+
+
+def _is_project(name: str) -> bool:
+    return any(
+        PurePath(name).suffix.lower() == it.project_extension != "" for it in DIALECTS.values()
+    )
 
 
 def detect(name: str, text: str) -> Dialect | None:

@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 from types import FrameType
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from runtime_lib.control import ScriptError
 from runtime_lib.io.links import Links
@@ -17,6 +17,10 @@ from runtime_lib.kernel.points import Point, PointError, Quality, Value
 from runtime_lib.kernel.scenario import Setting, Step
 from runtime_lib.kernel.scheduler import Action
 from runtime_lib.kernel.state import open_state
+from runtime_lib.reading import InputError
+
+if TYPE_CHECKING:
+    from runtime_lib.web.bridge import Bridge
 
 P = TypeVar("P")
 FilePath = str | PathLike[str]
@@ -78,8 +82,10 @@ class Controller(ABC):
     def set_point(self, name: str, value: Value) -> None:
         """Give a point a value from the plant, or raise PointError."""
 
-    @abstractmethod
-    def set_quality(self, name: str, quality: Quality) -> None: ...
+    def set_quality(self, name: str, quality: Quality) -> None:
+        point = self.point(name)
+        point.quality = quality
+        self.kernel.trace.record("quality", point=point.name, quality=quality.value)
 
     @abstractmethod
     def restart(self) -> None:
@@ -115,6 +121,10 @@ class Controller(ABC):
     def notes(self) -> list[str]:
         """What the summary of a run should say about how the controller was set up."""
         return []
+
+    def web_interface(self, bridge: "Bridge") -> Any:
+        """The controller's own, as an ASGI application."""
+        raise InputError("--web", "only a dScript board has a web interface")
 
     @abstractmethod
     def _build(self) -> None:

@@ -10,7 +10,7 @@ import click
 
 from runtime_lib.controller.base import Controller
 from runtime_lib.controller.session import Console, Runnable, RunOptions, run_program
-from runtime_lib.kernel.fields import parse_date_time, parse_duration
+from runtime_lib.kernel.fields import parse_address, parse_date_time, parse_duration
 from runtime_lib.reading import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -42,6 +42,12 @@ _RUN_OPTIONS = (
     click.option("--trace", type=PATH, metavar="F.jsonl", help="Write all that happens here."),
     click.option("--state", type=PATH, metavar="FOLDER", help="Keep the device's files here."),
     click.option("--realtime", is_flag=True, help="Follow the real clock, until stopped."),
+    click.option(
+        "--web",
+        type=parse_address,
+        metavar="[HOST:]PORT",
+        help="dScript: serve the board's pages, in real time. Default host: 127.0.0.1.",
+    ),
     config_option,
 )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TextIO
@@ -13,7 +13,7 @@ from runtime_lib.kernel.clock import SECOND, RealClock, microseconds
 from runtime_lib.kernel.core import DEFAULT_START, Kernel
 from runtime_lib.kernel.scenario import Expectations, Scenario
 from runtime_lib.kernel.trace import TRACE_FORMAT, Record, to_json
-from runtime_lib.reading import InputError, reason
+from runtime_lib.reading import InputError, missing_extra, reason
 
 DEFAULT_DURATION = 60.0
 
@@ -37,6 +37,8 @@ class RunOptions:
     state: Path | None = None
     config: Path | None = None
     realtime: bool = False
+    web: tuple[str, int] | None = None
+    """Where the controller's web interface listens. It implies `realtime`."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Console:
 def run_program(
     runnable: Runnable, options: RunOptions, console: Console | None = None
 ) -> RunResult:
+    options = replace(options, realtime=True) if options.web else options
     scenario = Scenario.load(options.scenario) if options.scenario else Scenario()
     start = options.start or scenario.start
     if options.realtime:
@@ -79,6 +82,9 @@ def run_program(
             kernel.warn = _once_each(console.warn)
         kernel.changed.clear()
         stack.callback(controller.stop)
+        if options.web:
+            address = _serve(controller, options.web, stack)
+            kernel.warn(f"The web interface is at {address}/index.htm")
         _run(controller, runnable, _duration(options, scenario), result)
 
     checks.fail_unreached()
@@ -87,6 +93,16 @@ def run_program(
     result.notes = controller.notes()
     result.output = "".join(entry["text"] for entry in result.trace if entry["kind"] == "print")
     return result
+
+
+def _serve(controller: Controller, address: tuple[str, int], stack: ExitStack) -> str:
+    try:
+        from runtime_lib.web.bridge import Bridge
+        from runtime_lib.web.server import serving
+    except ImportError:
+        raise missing_extra("web", "--web") from None
+    bridge = Bridge(controller.kernel.scheduler)
+    return stack.enter_context(serving(controller.web_interface(bridge), bridge, *address))
 
 
 def _duration(options: RunOptions, scenario: Scenario) -> float | None:

@@ -178,11 +178,6 @@ class Dxm(Controller):
     def set_point(self, name: str, value: points.Value) -> None:
         self.registers.feed(self.point(name), value)
 
-    def set_quality(self, name: str, quality: points.Quality) -> None:
-        point = self.point(name)
-        point.quality = quality
-        self.kernel.trace.record("quality", point=point.name, quality=quality.value)
-
     def restart(self) -> None:
         self._power_down()
         self._power_up()

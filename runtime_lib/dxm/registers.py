@@ -5,7 +5,6 @@ a scenario tells them apart: `5:10:input_register`, or `5@2:10` for server 5 on 
 coils always have names of their own.
 """
 
-import json
 import re
 from difflib import get_close_matches
 from pathlib import Path
@@ -15,8 +14,9 @@ from runtime_lib.dxm.values import Real, Value, or_zero, to_long
 from runtime_lib.io.peers import Peers
 from runtime_lib.kernel.clock import microseconds
 from runtime_lib.kernel.points import Point, PointError, Quality
+from runtime_lib.kernel.state import load_table, save_table
 from runtime_lib.numbers import f32, i32
-from runtime_lib.reading import InputError, read_text, reason
+from runtime_lib.reading import InputError
 
 LOCAL, IO_BOARD, DISPLAY = 199, 200, 201
 BAD_PARAMETER, TIMEOUT = 80004, 80022
@@ -138,7 +138,7 @@ class Registers:
             period, value = self._timers[register][0], self._points[f"{LOCAL}:{register}"].value
             self._timers[register] = period, self._kernel.clock.now() - int(value) * period
         if self._file and _is_in(register, _KEPT):
-            self._save(self._file)
+            self._save()
 
     def _name(self, register: int, server: int, kind: int) -> str:
         on_port = f"{server}@{kind >> 8}"
@@ -158,22 +158,14 @@ class Registers:
         return self._points[name]
 
     def _load(self) -> None:
-        if not (self._file and self._file.exists()):
-            return
-        try:
-            for register, value in json.loads(read_text(self._file)).items():
-                self.local(int(register)).value = int(value)
-        except (ValueError, TypeError, AttributeError):
-            raise InputError(self._file, "expected a JSON object of registers and values") from None
+        for register, value in load_table(self._file).items():
+            if not (register.isdecimal() and isinstance(value, int)):
+                raise InputError(self._file, f"{register} is no register with a whole number")
+            self.local(int(register)).value = value
 
-    def _save(self, file: Path) -> None:
-        points = ((it, self._points.get(f"{LOCAL}:{it}")) for span in _KEPT for it in span)
-        kept = {number: point.value for number, point in points if point and point.value}
-        try:
-            file.with_suffix(".new").write_text(json.dumps(kept) + "\n", encoding="ascii")
-            file.with_suffix(".new").replace(file)
-        except OSError as error:
-            raise InputError(file, f"cannot keep the registers: {reason(error)}") from None
+    def _save(self) -> None:
+        points = ((str(it), self._points.get(f"{LOCAL}:{it}")) for span in _KEPT for it in span)
+        save_table(self._file, {number: it.value for number, it in points if it and it.value})
 
 
 def _is_in(register: int, spans: tuple[range, ...]) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from runtime_lib.dxm import maths
+from runtime_lib.dxm.arrays import type_code
 from runtime_lib.dxm.errors import Code, basic_error
 from runtime_lib.dxm.values import Value, to_long, undef
 
@@ -29,7 +30,7 @@ class StrictMaths:
         return self._defined(value, _CALCULATIONS, Code.CALCULATION)
 
     def _defined(self, value: Value, bit: int, code: Code) -> Value:
-        if value is undef and self._option & bit:
+        if self._option & bit and not type_code(value):
             raise basic_error(code)
         return value
 

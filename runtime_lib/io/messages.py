@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import ClassVar, Protocol
 from urllib.parse import urlsplit
+from zlib import crc32
 
 from runtime_lib.io.peers import Peers, Reply
 from runtime_lib.io.wire import to_bytes
@@ -26,6 +27,7 @@ class Mail(Message):
     subject: str
     body: str
     files: tuple[tuple[str, str], ...] = ()
+    sender: str = ""
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,23 @@ class ServiceRequest(Message):
 
 
 @dataclass(frozen=True)
+class Lookup(Message):
+    """The outcome's data is the host's address, in dotted form."""
+
+    kind = "dns"
+    host: str
+
+    @property
+    def link(self) -> str:
+        return f"{self.kind}:{self.host}"
+
+
+@dataclass(frozen=True)
+class Ping(Lookup):
+    kind = "ping"
+
+
+@dataclass(frozen=True)
 class BusRequest(Message):
     kind = "bus"
     bus: str
@@ -141,5 +160,7 @@ class EmulatedCourier:
 
 def _unscripted(message: Message) -> Reply | None:
     """Peers accept what they are sent, but invent no file and no device's answer."""
+    if type(message) is Lookup:  # RFC 5737 keeps these addresses for examples.
+        return Reply(data=b"198.51.100.%d" % (crc32(to_bytes(message.host)) % 254 + 1))
     download = isinstance(message, FileTransfer) and message.content is None
     return None if download or isinstance(message, BusRequest) else Reply()

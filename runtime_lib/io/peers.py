@@ -18,7 +18,9 @@ LATENCY = 0.1
 """Seconds that a peer takes unless the scenario says otherwise."""
 
 LOCAL_KINDS = ("com", "bus", "modbus")
-REMOTE_KINDS = ("tcp", "udp", "mail", "sms", "trap", "ftp", "sftp", "http", "mqtt", "service")
+REMOTE_KINDS = (
+    "tcp", "udp", "mail", "sms", "trap", "ftp", "sftp", "http", "mqtt", "service", "dns", "ping",
+)  # fmt: skip
 UPLINKS = ("wan", "ppp", "vpn")
 
 

@@ -24,6 +24,9 @@ class Stream(Protocol):
 
     def write(self, data: bytes) -> None: ...
 
+    def configure(self, settings: str) -> None:
+        """Of a serial port, such as 9600,n,8,2."""
+
     def close(self) -> None: ...
 
 
@@ -33,6 +36,8 @@ class Streams(Protocol):
 
     def attach(self, link: str) -> Stream:
         """A port that the controller itself keeps open, and connects again after a loss."""
+
+    def detach_all(self) -> None: ...
 
 
 class EmulatedStream:
@@ -66,6 +71,9 @@ class EmulatedStream:
         self._kernel.trace.record("send", link=self.link, data=to_text(data))
         if reply := self._peers.is_up(self.link) and self._peers.reply_to(self.link, data):
             self._kernel.scheduler.after(reply.delay, lambda: self.receive(reply.data))
+
+    def configure(self, settings: str) -> None:
+        self._kernel.trace.record("line", link=self.link, settings=settings)
 
     def close(self) -> None:
         self.closed, self.connected = True, False
@@ -103,6 +111,10 @@ class EmulatedStreams:
         self._attached.append(EmulatedStream(link, self._peers))
         self._attached[-1].connected = True
         return self._attached[-1]
+
+    def detach_all(self) -> None:
+        while self._attached:
+            self._attached.pop().connected = False
 
     def receive_step(self, entry: Field) -> Action:
         given = entry.table(["link", "data", "hex"], required=["link"])

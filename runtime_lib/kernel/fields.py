@@ -41,6 +41,14 @@ def parse_date_time(text: str) -> datetime:
     return moment
 
 
+def parse_address(text: str) -> tuple[str, int]:
+    """PORT, or HOST:PORT. Without a host, only this machine can connect."""
+    host, _, port = text.rpartition(":")
+    if not re.fullmatch("[0-9]{1,5}", port) or int(port) > 65535:
+        raise ValueError(f"{text!r} is not a port like 8080, or an address like 0.0.0.0:8080")
+    return host.strip("[]") or "127.0.0.1", int(port)
+
+
 @dataclass(frozen=True)
 class Field:
     """A value from a file, which knows where it came from."""

@@ -76,10 +76,16 @@ class Scheduler:
         period = microseconds(seconds)
         return self._book(self.clock.now() + period, Phase.DEVICE, Event(action, period))
 
-    def spawn(self, body: Action) -> Task:
+    def spawn(self, body: Action, delay: float = 0) -> Task:
         task = Task(body)
-        self._wake(task, 0)
+        self._wake(task, delay)
         return task
+
+    def interrupt(self, task: Task) -> None:
+        """End a task's sleep now."""
+        if task.wake_up and task.wake_up.action and not task.greenlet.dead:
+            task.wake_up.cancel()
+            self._wake(task, 0)
 
     def sleep(self, seconds: float) -> None:
         """Suspend the running task. Outside a task, as in a unit test, run the queue instead."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from runtime_lib import Ref
@@ -11,7 +12,7 @@ from runtime_lib.controller.session import Runnable
 from targets.interpreter.machine import Machine
 from targets.interpreter.steps import Steps
 from targets.interpreter.text import LowerText, TextRunner
-from targets.interpreter.values import Bindings, Frame, Position
+from targets.interpreter.values import Bindings, Frame, Position, Values
 from transpile.ir import nodes as ir
 from transpile.ir.program import Program, Routine
 
@@ -38,12 +39,11 @@ class _Hosting:
             variables[declaration.variable] = name
         called = (*self._main.labels, *(routine.name for routine in program.routines))
         routines = {name: f"call {name}" for name in called}
-        self._bindings = Bindings(
-            variables, routines, {it: f"start {it}" for it in self._main.labels}
-        )
+        starts = routines | {it: f"start {it}" for it in self._main.labels}
+        self._bindings = Bindings(variables, routines, starts)
 
     def locate(self, _: BaseException) -> str:
-        return f"{self._program.source}:{self._position.line}"
+        return self._program.place(self._position.line)
 
     def exposed(self) -> dict[str, str | None]:
         table: dict[str, str | None] = {}
@@ -61,17 +61,26 @@ class _Hosting:
         for label in self._main.labels:
             members[bindings.routines[label]] = self._section(label, is_call=True)
             members[bindings.starts[label]] = self._section(label, is_call=False)
+        described = SimpleNamespace()
+        values = Values(None, described, bindings, self._position)
+        for it in self._program.globals:
+            if it.initial and (it.constant or it.in_class):
+                name = bindings.variables[it.variable]
+                members[name] = vars(described)[name] = values.of(it.initial)(Frame())
         for routine in self._program.routines:
-            members[bindings.routines[routine.name]] = self._function(routine)
-        for method, label in self._program.entries.items():
-            members[method] = members[bindings.starts[label]]
+            method = self._function(routine)
+            if routine.decorator:
+                method = values.of(routine.decorator)(Frame())(method)
+            members[bindings.routines[routine.name]] = method
+        for entry, label in self._program.entries.items():
+            members[entry] = members[bindings.starts[label]]
         return members
 
     def _build(self, host: Any, device: Controller) -> None:
         host.device = device
         host.machine = Machine(device, host, self._bindings, self._position)
         for declaration in self._program.globals:
-            if declaration.initial:
+            if declaration.initial and not declaration.in_class:
                 value = host.machine.value(declaration.initial, Frame())
                 setattr(host, self._bindings.variables[declaration.variable], value)
 

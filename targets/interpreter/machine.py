@@ -23,7 +23,7 @@ class Machine:
         self._actions: dict[Steps, list[tuple[int, _Action]]] = {}
         self._known: dict[int, tuple[ir.Expr, Work]] = {}
         self._bounds: dict[int, ir.Variable] = {}
-        """Where a frame keeps the last value and the step of each FOR."""
+        """Where a frame keeps what each loop has yet to count."""
 
     def value(self, expression: ir.Expr, frame: Frame) -> Any:
         if id(expression) not in self._known:
@@ -63,8 +63,12 @@ class Machine:
                 return lambda frame: arms.get(chosen(frame), targets[-1])
             case ir.For() as loop:
                 return self._first_pass(loop, targets[0])
-            case NextPass(loop):
+            case NextPass(ir.For() as loop):
                 return self._next_pass(loop, targets[0])
+            case ir.Each() as each:
+                return self._first_value(each, targets[0])
+            case NextPass(ir.Each() as each):
+                return self._next_value(each, targets[0], None)
             case ir.Try(trap) as statement:
                 return self._tried(self._values.of(trap), code.tried[id(statement)])
         return self._resuming(self._simple(step.statement), None)
@@ -111,6 +115,27 @@ class Machine:
             counter.value = i32(stepped)
             goes_on = stepped <= last if stride > 0 else stride < 0 and stepped >= last
             return top if goes_on else None
+
+        return advance
+
+    def _first_value(self, loop: ir.Each, end: int) -> _Action:
+        kept = self._bounds[id(loop)] = ir.Variable("values", ANY)
+        values, advance = self._values.of(loop.values), self._next_value(loop, None, end)
+
+        def begin(frame: Frame) -> int | None:
+            frame[kept].value = iter(values(frame))
+            return advance(frame)
+
+        return begin
+
+    def _next_value(self, loop: ir.Each, body: int | None, end: int | None) -> _Action:
+        counter, kept = self._values.cell(loop.counter), self._bounds[id(loop)]
+
+        def advance(frame: Frame) -> int | None:
+            if (value := next(frame[kept].value, None)) is None:
+                return end
+            counter(frame).value = value
+            return body
 
         return advance
 

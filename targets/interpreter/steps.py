@@ -19,7 +19,7 @@ class Skip(ir.Stmt):
 
 @dataclass(frozen=True)
 class NextPass(ir.Stmt):
-    loop: ir.For
+    loop: ir.For | ir.Each
 
 
 class Steps:
@@ -40,7 +40,7 @@ class Steps:
                 case ir.Try(_, tried):
                     self.steps.append(Step(statement))
                     self.tried[id(statement)] = Steps(tried)
-                case ir.For():
+                case ir.For() | ir.Each():
                     self.steps.append(head := Step(statement))
                     top = len(self.steps)
                     self._add(statement.body)

@@ -6,6 +6,7 @@ Globals and routines are attributes of a host, as in a converted program.
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 from runtime_lib import Ref
@@ -19,7 +20,7 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "%": operator.mod, "&": operator.and_, "|": operator.or_, "^": operator.xor,
     ">>": operator.rshift, "==": operator.eq, "!=": operator.ne, "<": operator.lt,
     "<=": operator.le, ">": operator.gt, ">=": operator.ge, "//": operator.floordiv,
-    "is": operator.is_, "is not": operator.is_not,
+    "<<": operator.lshift, "is": operator.is_, "is not": operator.is_not,
 }  # fmt: skip
 _UNARY: dict[str, Callable[[Any], Any]] = {
     "-": operator.neg,
@@ -70,7 +71,7 @@ class _Global(Ref[Any]):
 
 class Values:
     def __init__(
-        self, device: Controller, host: object, bindings: Bindings, position: Position
+        self, device: Controller | None, host: object, bindings: Bindings, position: Position
     ) -> None:
         self._device, self._host, self._bindings, self._position = device, host, bindings, position
 
@@ -157,13 +158,15 @@ class Values:
             case Form.CONSTANT:
                 constant = builtin.function()
                 return lambda _: constant
-            case Form.FUNCTION:
+            case Form.FUNCTION if not any(it.named for it in builtin.parameters):
                 return self._apply(builtin.function(), arguments)
             case Form.OWN_METHOD:
                 fixed = builtin.fixed
                 return self._apply(lambda own, *rest: find(own)(*rest, *fixed), arguments)
             case Form.OWN_ATTRIBUTE:
                 return self._apply(find, arguments)
+            case Form.SET_OWN_ATTRIBUTE:
+                return self._apply(lambda value, own: setattr(own, name, value), arguments[::-1])
             case Form.ATTRIBUTE:
                 return lambda _: find(device)
             case Form.SET_ATTRIBUTE:
@@ -175,11 +178,12 @@ class Values:
                     lambda value, key: operator.setitem(find(device), key, value), arguments[::-1]
                 )
         parameters = builtin.parameters_for(len(arguments))
+        owner = import_module(builtin.module) if builtin.module else device
 
         def method(*values: Any) -> Any:
             pairs = list(zip(parameters, values, strict=True))
             named = {parameter.name: value for parameter, value in pairs if parameter.named}
-            return find(device)(*[value for it, value in pairs if not it.named], **named)
+            return find(owner)(*[value for it, value in pairs if not it.named], **named)
 
         return self._apply(method, arguments)
 

@@ -40,6 +40,7 @@ ARITHMETIC: dict[str, tuple[cst.BaseBinaryOp, cst.BaseAugOp, Binding]] = {
     "&": (cst.BitAnd(), cst.BitAndAssign(), Binding.BITS),
     "|": (cst.BitOr(), cst.BitOrAssign(), Binding.BITS),
     "^": (cst.BitXor(), cst.BitXorAssign(), Binding.BITS),
+    "<<": (cst.LeftShift(), cst.LeftShiftAssign(), Binding.BITS),
     ">>": (cst.RightShift(), cst.RightShiftAssign(), Binding.BITS),
 }
 _COMPARISONS: dict[str, cst.BaseCompOp] = {
@@ -78,7 +79,7 @@ def constant(value: Constant, radix: int = 10, quote: str = '"') -> Node:
         return cst.UnaryOperation(cst.Minus(), constant(-value, radix))
     if isinstance(value, float):
         return cst.Float(repr(value))
-    return cst.Integer(f"0x{value:X}" if radix == 16 else str(value))
+    return cst.Integer({16: f"0x{value:02X}", 2: f"0b{value:b}"}.get(radix, str(value)))
 
 
 def _bracketed(node: Node, binding: Binding, at_least: Binding) -> Node:
@@ -98,6 +99,13 @@ class Expressions:
         self._constants = {it.variable for it in program.globals if it.constant}
         self._boxed = passed_by_reference(program.bodies)
         self._quote = '"'
+        self._owner = "self."
+
+    def in_class(self, expression: Expr) -> Node:
+        """For the class's own body, where its members are plain names."""
+        self._owner = ""
+        made, self._owner = self.emit(expression), "self."
+        return made
 
     def emit(self, expression: Expr, at_least: Binding = Binding.ANYTHING) -> Node:
         return _bracketed(*self._bound(expression), at_least)
@@ -118,7 +126,7 @@ class Expressions:
         """A variable itself, which for one passed by reference is its Ref."""
         if variable in self.locals:
             return cst.Name(self.locals[variable])
-        return dotted(("" if variable in self._constants else "self.") + self.members[variable])
+        return dotted(("" if variable in self._constants else self._owner) + self.members[variable])
 
     def method(self, routine: str) -> Node:
         return dotted(f"self.{self.members[routine]}")
@@ -255,7 +263,7 @@ class Expressions:
         match builtin.form:
             case Form.CONSTANT:
                 return self.imports.constant(builtin.module, builtin.runtime)
-            case Form.OWN_ATTRIBUTE:
+            case Form.OWN_ATTRIBUTE | Form.SET_OWN_ATTRIBUTE:
                 return cst.Attribute(
                     self.emit(arguments[0], Binding.ATOM), cst.Name(builtin.runtime)
                 )

@@ -1,5 +1,6 @@
 """The imports of a converted module, gathered as its code is made."""
 
+import re
 import sys
 from collections import defaultdict
 
@@ -17,6 +18,11 @@ _ANNOTATIONS: dict[Type, str] = {
 }
 # A longer import gets one name a line, which ruff accepts whatever its line length.
 _USUAL_WIDTH = 88
+
+
+def _natural(name: str) -> str:
+    """Sorts int8 before int16."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(3), name.lower())
 
 
 class Imports:
@@ -50,7 +56,7 @@ class Imports:
         lines = [f"import {module}" for module in sorted(self._modules)]
         for module, names in sorted(self._names.items()):
             ordered = sorted(
-                names, key=lambda name: (name.islower(), not name.isupper(), name.lower())
+                names, key=lambda name: (name.islower(), not name.isupper(), _natural(name))
             )
             gap = "\n" if len(lines) == len(self._modules) else ""
             line = f"from {module} import {', '.join(ordered)}"

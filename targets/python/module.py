@@ -92,9 +92,16 @@ class _Builder:
         program, device = self._program, self._program.device
         methods = [self._method(routine) for routine in program.routines]
         lines, self.statements.lines = self.statements.lines, []
-        members = [*self._annotations(), self._constructor(), *methods, *self._evaluator()]
+        described = [self._shared(it) for it in program.globals if it.in_class]
+        members = [
+            *described,
+            *self._annotations(),
+            self._constructor(),
+            *methods,
+            *self._evaluator(),
+        ]
         self.statements.lines += lines
-        constants = [self._constant(it) for it in program.globals if it.constant]
+        constants = [self._shared(it) for it in program.globals if it.constant]
         if constants:
             gap = [cst.EmptyLine(), *(it for it in constants[0].leading_lines if it.comment)]
             constants[0] = constants[0].with_changes(leading_lines=gap)
@@ -116,13 +123,13 @@ class _Builder:
             pending += [(depth + 1, it) for body in statement.bodies for it in body]
         return max((depth, it.span.line) for depth, it in pending if it.span.line)[1]
 
-    def _constant(self, declaration: Declaration) -> cst.SimpleStatementLine:
+    def _shared(self, declaration: Declaration) -> cst.SimpleStatementLine:
+        """A constant of the module, or a line of the class's own body."""
         value = declaration.initial
         assert value is not None
-        made = _assign(
-            self._expressions.holder(declaration.variable), self._expressions.emit(value)
-        )
-        above, end = beside(list(declaration.comments), value.span.line, made, 0)
+        name = cst.Name(self._names.members[declaration.variable])
+        made = _assign(name, self._expressions.in_class(value))
+        above, end = beside(list(declaration.comments), value.span.line, made, 1)
         return cst.SimpleStatementLine([made], spacing(above), end)
 
     def _annotations(self) -> list[cst.SimpleStatementLine]:
@@ -155,7 +162,7 @@ class _Builder:
             for part in expressions.parts
         ]
         for it in self._program.globals:
-            if it.initial and not it.constant:
+            if it.initial and not (it.constant or it.in_class):
                 kind = self._imports.annotation(
                     it.variable.type, boxed=expressions.is_boxed(it.variable)
                 )
@@ -182,10 +189,12 @@ class _Builder:
         ]
         opening = self._opening(routine)
         above = without_last_blank(spacing(routine.preface, at_start=True))
+        decorators = [routine.decorator] if routine.decorator else []
         return cst.FunctionDef(
             cst.Name(self._names.members[routine.name]),
             cst.Parameters([cst.Param(cst.Name("self")), *parameters]),
             self.statements.block(routine.body, 2, opening),
+            [cst.Decorator(expressions.in_class(it)) for it in decorators],
             returns=annotation(routine.result),
             leading_lines=[cst.EmptyLine(indent=False), *above],
         )

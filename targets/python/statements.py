@@ -8,7 +8,8 @@ import libcst as cst
 from targets.python.expressions import ARITHMETIC, Expressions, called, constant, dotted, indexed
 from targets.python.text import comment, source_of
 from transpile.ir import nodes as ir
-from transpile.ir.builtins import Form
+from transpile.ir.build import effects
+from transpile.ir.builtins import Effect, Form
 from transpile.ir.nodes import Body, Stmt
 from transpile.ir.program import Device
 from transpile.ir.walk import code, is_trivia
@@ -41,6 +42,12 @@ def beside(
             if remark and depth * _INDENT + len(source_of(head) + remark.value) + 10 <= LINE_LENGTH:
                 return above, cst.TrailingWhitespace(cst.SimpleWhitespace("  "), remark)
     return trivia, cst.TrailingWhitespace()
+
+
+def _stays_put(target: ir.Var | ir.Element, amount: ir.Expr) -> bool:
+    """Whether `a[i] += b`, which finds the element once and first, finds the same one."""
+    changes = Effect.CHANGES in effects(target) | effects(amount)
+    return isinstance(target, ir.Var) or not (changes or Effect.POLLS in effects(target))
 
 
 class Statements:
@@ -113,7 +120,7 @@ class Statements:
 
     def _cases(self, choice: ir.Match, depth: int) -> list[cst.MatchCase]:
         cases = [
-            cst.MatchCase(cst.MatchValue(constant(value)), self.block(arm, depth))
+            cst.MatchCase(cst.MatchValue(constant(value, choice.radix)), self.block(arm, depth))
             for value, arm in zip(choice.values, choice.arms, strict=True)
         ]
         if choice.default or not cases:
@@ -131,6 +138,8 @@ class Statements:
                 return cst.Assign([cst.AssignTarget(item)], emit(value))
             case ir.Do(ir.Call(builtin, [value])) if builtin.form is Form.SET_ATTRIBUTE:
                 return cst.Assign([cst.AssignTarget(expressions.on_device(builtin))], emit(value))
+            case ir.Do(ir.Call(builtin) as call) if builtin.form is Form.SET_OWN_ATTRIBUTE:
+                return self._own_assignment(call)
             case ir.Do(ir.Call(builtin) as value) if builtin.form is Form.ATTRIBUTE:
                 return cst.Assign([cst.AssignTarget(cst.Name("_"))], emit(value))
             case ir.Do(call):
@@ -157,6 +166,16 @@ class Statements:
                 return cst.Raise(called(error, constant(number), constant(message)))
         raise TypeError(statement)
 
+    def _own_assignment(self, call: ir.Call) -> cst.BaseSmallStatement:
+        (owner, value), place = call.arguments, self._emit(call)
+        assert isinstance(place, cst.Attribute)
+        match value:
+            case ir.Binary(_, op, ir.Call(getter, [same]), right) if (
+                same == owner and getter.runtime == call.builtin.runtime and op in ARITHMETIC
+            ):
+                return cst.AugAssign(place, ARITHMETIC[op][1], self._emit(right))
+        return cst.Assign([cst.AssignTarget(place)], self._emit(value))
+
     def _assignment(self, target: ir.Var | ir.Element, value: ir.Expr) -> cst.BaseSmallStatement:
         place = self._emit(target)
         assert isinstance(place, cst.Name | cst.Attribute | cst.Subscript)
@@ -166,7 +185,9 @@ class Statements:
                 return cst.AnnAssign(
                     place, self._imports.annotation(variable.type), self._emit(value)
                 )
-            case ir.Var(), ir.Binary(_, op, left, right) if left == target and op in ARITHMETIC:
+            case _, ir.Binary(_, op, left, right) if (
+                left == target and op in ARITHMETIC and _stays_put(target, right)
+            ):
                 return cst.AugAssign(place, ARITHMETIC[op][1], self._emit(right))
             case ir.Var(), ir.Concat([first, *rest]) if first == target:
                 added = ir.Concat(tuple(rest)) if rest[1:] else rest[0]

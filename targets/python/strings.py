@@ -62,7 +62,9 @@ def _on_its_own(piece: Piece) -> cst.BaseExpression:
 
 
 def _width(piece: Piece) -> int:
-    return len(source_of(piece.inside)) + 2 if piece.inside else len(escaped(piece.text))
+    if not piece.inside:
+        return len(escaped(piece.text))
+    return len(source_of(piece.inside)) + 2 + (len(piece.spec) + 1 if piece.spec else 0)
 
 
 def _formatted(run: list[Piece]) -> cst.BaseExpression:

@@ -15,6 +15,8 @@ class Source:
     folder: Path | None = None
     """Where the device's other files lie."""
     config: Path | None = None
+    module: str | None = None
+    """The model of controller, where a program depends on it."""
 
 
 @dataclass(frozen=True)
@@ -33,5 +35,8 @@ class Dialect:
     """Whether a text looks like this language."""
     lower: Callable[[Source], Lowered]
     assumptions: tuple[Assumption, ...]
+    project_extension: str = ""
+    """A folder that holds such a file keeps only its parts under the other extensions."""
+    modules: tuple[str, ...] = ()
     lower_text: Callable[[str, Collection[str], bool], Fragment] | None = None
     """For text built at run time: takes it, the exposures' keys, and whether it is a value."""

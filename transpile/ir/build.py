@@ -41,6 +41,15 @@ def binary(result: Type, op: str, left: Expr, right: Expr) -> Binary:
     return Binary(result, op, left, right, span=left.span)
 
 
+def plus(value: Expr, amount: int) -> Expr:
+    match value:
+        case Literal(int(number)):
+            return replace(value, value=number + amount)
+        case Binary(_, "+" | "-" as op, left, Literal(int(number))):
+            value, amount = left, amount + (number if op == "+" else -number)
+    return binary(INT, "+" if amount > 0 else "-", value, Literal(abs(amount))) if amount else value
+
+
 def negated(condition: Expr) -> Expr:
     """The opposite condition, in its plainest exact form."""
     match condition:

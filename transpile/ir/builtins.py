@@ -1,6 +1,6 @@
 """Built-ins as data. One row drives checking, emission, the interpreter and the docs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, Flag, auto
 from importlib import import_module
 from typing import Any
@@ -26,6 +26,8 @@ class Effect(Flag):
     """Forgets every global variable."""
     WAITS = auto()
     """Lets time pass."""
+    YIELDS = auto()
+    """Lets other work run, which may change any point."""
     SETS_RESUME = auto()
     """Turns resuming after errors on, unless its only argument is an even literal."""
 
@@ -41,6 +43,7 @@ class Form(Enum):
     SET_ITEM = "device.f[a] = b"
     OWN_METHOD = "a.f(b)"
     OWN_ATTRIBUTE = "a.f"
+    SET_OWN_ATTRIBUTE = "a.f = b"
     CONSTANT = "f"
 
 
@@ -56,6 +59,14 @@ class Role(Enum):
     """(text, position), counted from 1."""
     CHARACTER = auto()
     """Python's chr, for codes 0 to 255."""
+    NARROWS = auto()
+    """Keeps an integer's low bits, so that it lies within `bounds`."""
+    QUOTIENT = auto()
+    """Python's //, for a dividend of 0 or more and a positive divisor. Never larger than that."""
+    REMAINDER = auto()
+    """Python's %, for the same. It has the dividend's sign."""
+    SPAN = auto()
+    """The integers from its first argument to its second, upward or downward."""
 
 
 Constant = bool | int | float | str
@@ -107,6 +118,10 @@ class Builtin:
         return name if dot or self.form in (Form.ITEM, Form.SET_ITEM) else ""
 
     @property
+    def is_on_device(self) -> bool:
+        return not self.module and "OWN" not in self.form.name
+
+    @property
     def fewest(self) -> int:
         return sum(not parameter.optional for parameter in self.parameters)
 
@@ -124,7 +139,9 @@ ROUND = _function("runtime_lib", "f32", REAL, ANY)
 FIT = _function("runtime_lib", "fit", NUMBER, NUMBER)
 FIT_ANY = _function("runtime_lib", "fit", ANY, ANY)
 TRUNCATE = _function("runtime_lib", "to_int", INT, ANY)
-REMAINDER = _function("runtime_lib", "remainder", INT, INT, INT, effects=Effect.FAILS)
+REMAINDER = replace(
+    _function("runtime_lib", "remainder", INT, INT, INT, effects=Effect.FAILS), role=Role.REMAINDER
+)
 COUNT = _function("builtins", "int", INT, BOOL)
 TRUTH = _function("builtins", "bool", BOOL, ANY)
 AS_BOOL = _function("builtins", "bool", BOOL, BOOL)

@@ -27,6 +27,8 @@ class Variable:
     """As the author spelled it."""
     type: Type
     by_reference: bool = False
+    bounds: tuple[int, int] | None = None
+    """Of an integer that lowering keeps narrower than 32 bits."""
 
 
 @dataclass(frozen=True)
@@ -237,7 +239,7 @@ class Boxed(Typed):
 
 @dataclass(frozen=True)
 class Entry(Expr):
-    """A label as a value: the device will start a piece of work there."""
+    """A label or routine as a value: the device will start a piece of work there."""
 
     label: str
 
@@ -316,6 +318,7 @@ class Match(Stmt):
     values: tuple[Constant, ...]
     arms: tuple[Body, ...]
     default: Body = ()
+    radix: int = 10
     OPERANDS = ("subject",)
 
     @property
@@ -444,6 +447,8 @@ class Label(Stmt):
 @dataclass(frozen=True)
 class Goto(Stmt):
     label: str
+    counted: bool = False
+    """It closes a loop that lowering has shown to end by itself."""
 
 
 @dataclass(frozen=True)

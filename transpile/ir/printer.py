@@ -74,6 +74,7 @@ def _routine(routine: Routine) -> Iterator[str]:
     parameters = ", ".join(
         f"{'ref ' * it.by_reference}{it.name}: {_type(it.type)}" for it in routine.parameters
     )
+    yield from [f"@{show(routine.decorator)}"] if routine.decorator else ()
     yield f"routine {routine.name}({parameters}) -> {_type(routine.result)}:"
     yield from ("  " + _declaration("local", local) for local in routine.locals)
     yield from _body((*routine.preface, *routine.body))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from transpile.diagnostics import Diagnostic
+from transpile.diagnostics import Diagnostic, Files
 from transpile.ir.builtins import Builtin, Effect
 from transpile.ir.nodes import Body, Expr, Fail, Span, Variable
 from transpile.ir.types import VOID, Type
@@ -25,6 +25,8 @@ class Device:
     """What a GosubReturn does when no Gosub is pending."""
     deepest_call: int = 950
     """About as deep as a converted program can call."""
+    share: Builtin | None = None
+    """Where threads are pre-empted: what a loop calls that does not wait, yet may never end."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Declaration:
     """For a global, None makes it an error to read it before it is set."""
     constant: bool = False
     comments: Body = ()
+    in_class: bool = False
+    """Its value only describes it. The controller makes it, and lets others read and set it."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Routine:
     """The comments above it."""
     dispatches: bool = False
     span: Span = field(default_factory=Span)
+    decorator: Expr | None = None
 
     @property
     def gives_value(self) -> bool:
@@ -100,7 +105,7 @@ class Program:
     """The code outside routines, with its labels. Jump structuring turns it into routines."""
     routines: tuple[Routine, ...] = ()
     entries: Mapping[str, str] = field(default_factory=dict)
-    """The label behind each method that the controller calls. The first runs before all else."""
+    """What is behind each method that the controller calls. The first runs before all else."""
     handlers: frozenset[str] = frozenset()
     """The labels that lowering made up for the text of event handlers."""
     exposures: tuple[Exposure, ...] | None = None
@@ -110,6 +115,11 @@ class Program:
     findings: tuple[Diagnostic, ...] = ()
     """What the passes have to say."""
     names: Names | None = None
+    files: Files = field(default_factory=Files)
+
+    def place(self, line: int) -> str:
+        name, line = self.files.place(line)
+        return f"{name or self.source}:{line}"
 
     def map_routines(self, change: Callable[[Routine], Routine]) -> "Program":
         return replace(self, routines=tuple(map(change, self.routines)))

@@ -1,6 +1,6 @@
 """The types of values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 
@@ -27,6 +27,8 @@ class Array:
     module: str
     name: str
     """The runtime class."""
+    bounds: tuple[int, int] | None = field(default=None, compare=False)
+    """Of its elements."""
 
 
 Type = Scalar | Array

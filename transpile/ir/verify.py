@@ -21,7 +21,7 @@ def verify(program: Program, *, structured: bool) -> None:
         raise InvalidIR("two routines share a name")
     if structured and program.main:
         raise InvalidIR("code is left outside the routines")
-    starts = set(routines) if structured else _labels(program.main)
+    starts = set(routines) | _labels(program.main)
     if missing := set(program.entries.values()) - starts:
         raise InvalidIR(f"the entries {sorted(missing)} do not exist")
     for routine in (Routine("main", program.main), *program.routines):

@@ -36,11 +36,13 @@ PASSES: tuple[Callable[[Program], Program], ...] = (
 
 
 def run_passes(program: Program, *, verify_each: bool = False) -> Program:
+    structured = False
     for apply in PASSES:
         program = apply(program)
+        structured |= apply is structure_jumps
         if verify_each or apply is PASSES[-1]:
             try:
-                verify(program, structured=not program.main)
+                verify(program, structured=structured)
             except InvalidIR as fault:
                 raise InvalidIR(f"after {apply.__name__}: {fault}") from None
     return program

@@ -26,6 +26,8 @@ from transpile.ir.walk import (
 )
 from transpile.passes.graphs import postorder, reachable
 
+_LETS_OTHERS_IN = Effect.EVALUATES | Effect.YIELDS
+
 
 def has_effect(node: Node, effect: Effect) -> bool:
     return any(isinstance(it, Call) and effect in it.builtin.effects for it in expressions(node))
@@ -37,6 +39,7 @@ class Calls:
         self.first = next(iter(program.entries.values()))
         targets = [it.target for it in program.exposures or ()]
         self.exposed_variables = {it for it in targets if isinstance(it, Variable)}
+        self.exposed_variables.update(it.variable for it in program.globals if it.in_class)
         self.exposed_routines = [it for it in targets if isinstance(it, str)]
         self.shared = passed_by_reference(program.bodies)
         """Variables that a reference may stand for."""
@@ -113,6 +116,6 @@ class Calls:
                 found.add(part.target.variable)
             elif isinstance(part, Call) and Effect.CLEARS in part.builtin.effects:
                 found |= self._globals
-            elif isinstance(part, Call) and Effect.EVALUATES in part.builtin.effects:
+            elif isinstance(part, Call) and part.builtin.effects & _LETS_OTHERS_IN:
                 found |= self.exposed_variables
         return found

@@ -23,10 +23,10 @@ def find_locals(program: Program) -> Program:
         body = list(statements(routine.body))
         used = [
             *(it for s in body for it in reads(s)),
-            *(s.counter for s in body if isinstance(s, ir.For)),
+            *(s.counter for s in body if isinstance(s, ir.For | ir.Each)),
         ]
         moved = {
-            it: Variable(it.name, it.type)
+            it: replace(it)
             for it in dict.fromkeys(used)
             if it in movable and not bits.holds(passing[routine.name], it)
         }
@@ -70,7 +70,7 @@ def substitute(body: Body, instead: dict[Variable, Variable]) -> Body:
         return part
 
     def in_loop(loop: Stmt) -> list[Stmt]:
-        if isinstance(loop, ir.For) and loop.counter in instead:
+        if isinstance(loop, ir.For | ir.Each) and loop.counter in instead:
             return [replace(loop, counter=instead[loop.counter])]
         return [loop]
 

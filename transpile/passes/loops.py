@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from transpile.ir import nodes as ir
-from transpile.ir.build import binary, call, in_bounds
+from transpile.ir.build import binary, call, in_bounds, plus
 from transpile.ir.builtins import RANGE, WRAP
 from transpile.ir.nodes import Assign, Body, Expr, Literal, Stmt, Var, Variable
 from transpile.ir.program import Declaration, Program, Routine
@@ -28,6 +28,10 @@ class _Converter:
         return replace(self._routine, body=body, locals=(*self._routine.locals, *self._made))
 
     def _statement(self, loop: Stmt) -> Body:
+        if isinstance(loop, ir.Each) and loop.counter not in self._routine.own_variables:
+            own = self._stand_in(loop.counter)
+            setting = Assign(Var(loop.counter), Var(own), span=loop.span)
+            return (replace(loop, counter=own, body=(setting, *loop.body)),)
         if not isinstance(loop, ir.For):
             return (loop,)
         moved = (
@@ -127,16 +131,7 @@ def _values(loop: ir.For) -> Expr:
     if loop.first_pass:
         return call(loop.first_pass, loop.first, loop.last, *step)
     assert isinstance(loop.step, Literal)
-    stop = _plus(loop.last, 1 if int(loop.step.value) > 0 else -1)
+    stop = plus(loop.last, 1 if int(loop.step.value) > 0 else -1)
     if loop.first == Literal(0) and not step:
         return call(RANGE, stop)
     return call(RANGE, loop.first, stop, *step)
-
-
-def _plus(value: Expr, amount: int) -> Expr:
-    match value:
-        case Literal(int(number)):
-            return replace(value, value=number + amount)
-        case ir.Binary(_, "+" | "-" as op, left, Literal(int(number))):
-            value, amount = left, amount + (number if op == "+" else -number)
-    return binary(INT, "+" if amount > 0 else "-", value, Literal(abs(amount))) if amount else value

@@ -20,7 +20,7 @@ _EASILY_MISREAD = ("l", "I", "O")
 
 def snake_case(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    words = re.findall(r"[A-Z]{2,}s\b|[A-Z]+(?![a-z])\d*|[A-Z]?[a-z\d]+", plain)
+    words = re.findall(r"[A-Z]{2,}s\b|(?:[A-Z]+(?![a-z])\d*)+|[A-Z]?[a-z\d]+", plain)
     return "_".join(words).lower()
 
 
@@ -45,7 +45,9 @@ class _Namespace:
 
 
 def choose_names(program: Program) -> Program:
-    values = (it.initial for it in program.globals if it.initial)
+    declared = (*program.globals, *(it for routine in program.routines for it in routine.locals))
+    decorators = [it.decorator for it in program.routines if it.decorator]
+    values = (*(it.initial for it in declared if it.initial), *decorators)
     bodies = (*program.bodies, tuple(map(ir.Do, values)))
     rows = {
         it.builtin for body in bodies for it in all_expressions(body) if isinstance(it, ir.Call)
@@ -53,10 +55,18 @@ def choose_names(program: Program) -> Program:
     functions = {name for row in rows if row.module for name in (row.module, row.runtime)}
     parts = {row.part for row in rows if row.part}
     device = program.device
-    members = _Namespace(("self", "evaluator", device.attribute, *parts, *program.entries, *_TYPES))
+    reserved = {"self", "evaluator", device.attribute, *parts, *program.entries, *_TYPES}
+    # What the class's own body calls must not be hidden by a member.
+    opening = (it.initial for it in program.globals if it.in_class and it.initial)
+    described = all_expressions(map(ir.Do, (*opening, *decorators)))
+    reserved.update(it.builtin.runtime for it in described if isinstance(it, ir.Call))
+    members = _Namespace(reserved)
     constants = _Namespace(functions)
     names: dict[Variable | str, str] = {label: name for name, label in program.entries.items()}
     variables = {it.variable: it.constant for it in program.globals}
+    for point in (it.variable for it in program.globals if it.in_class):
+        names[point] = members.take(identifier(point.name, "value"), _kind(point))
+        del variables[point]
     for routine in program.routines:
         if routine.name not in names:
             names[routine.name] = members.take(_method_name(routine), "routine")
@@ -67,13 +77,9 @@ def choose_names(program: Program) -> Program:
         else:
             names[variable] = members.take(wanted, kind)
     own = {it.name: _local_names(it, ("self", *functions, *_TYPES)) for it in program.routines}
-    variables_used = (
-        *program.globals,
-        *(it for routine in program.routines for it in routine.locals),
-    )
-    classes = (
-        it.variable.type.name for it in variables_used if isinstance(it.variable.type, Array)
-    )
+    types = [it.variable.type for it in declared]
+    types += [it.type for routine in program.routines for it in routine.parameters]
+    classes = (it.name for it in types if isinstance(it, Array))
     imported = (
         *_CLASSES,
         *classes,
@@ -86,7 +92,9 @@ def choose_names(program: Program) -> Program:
 
 
 def _kind(variable: Variable) -> str:
-    return "array" if isinstance(variable.type, Array) else variable.type.value
+    if isinstance(variable.type, Array):
+        return snake_case(variable.type.name).rpartition("_")[2]
+    return variable.type.value
 
 
 def _plainest_first(variable: Variable) -> bool:

@@ -3,13 +3,14 @@
 Every cycle of jumps holds a backward one, so those are the places to look. A cycle is left alone
 when it is plain computation: some test that ends it depends only on values that the loop itself
 advances. Otherwise it waits if it tests anything that changes by itself (a clock, a point, a
-port), or if nothing in it could ever end it.
+port), or if nothing in it could ever end it. On a controller that pre-empts its threads, any other
+cycle that is not known to end calls `share`.
 """
 
 from dataclasses import dataclass, field
 
 from transpile.ir.build import effects, own_effects
-from transpile.ir.builtins import Effect
+from transpile.ir.builtins import Builtin, Effect
 from transpile.ir.nodes import (
     Assign,
     Body,
@@ -18,7 +19,6 @@ from transpile.ir.nodes import (
     Element,
     End,
     Fail,
-    For,
     Gosub,
     Goto,
     Invoke,
@@ -28,7 +28,7 @@ from transpile.ir.nodes import (
     Var,
     Variable,
 )
-from transpile.ir.program import Program
+from transpile.ir.program import Device, Program
 from transpile.ir.types import Array
 from transpile.ir.walk import assigned, expressions, reads, statements
 from transpile.passes.graphs import predecessors, reachable
@@ -36,24 +36,22 @@ from transpile.passes.successors import EXIT, Successors
 
 
 def pace_waits(program: Program) -> Program:
-    facts = _Facts(program)
+    facts, device = _Facts(program), program.device
 
     def pace(body: Body) -> Body:
         flow = Successors(body)
         before = predecessors(flow.graph)
         waits = {
-            id(jump)
+            id(jump): _Cycle(flow, before, flow.labels[jump.label], number, facts).pacing(device)
             for number, jump in enumerate(flow.statements)
-            if isinstance(jump, Goto)
-            and flow.labels[jump.label] < number
-            and _Cycle(flow, before, flow.labels[jump.label], number, facts).waits()
+            if isinstance(jump, Goto) and flow.labels[jump.label] < number and not jump.counted
         }
 
         def insert(nested: Body) -> Body:
             result: list[Stmt] = []
             for statement in nested:
-                if id(statement) in waits:
-                    result.append(Do(Call(program.device.pause), span=statement.span))
+                if pacing := waits.get(id(statement)):
+                    result.append(Do(Call(pacing), span=statement.span))
                 result.append(
                     statement.with_bodies(*map(insert, statement.bodies))
                     if statement.bodies
@@ -61,7 +59,7 @@ def pace_waits(program: Program) -> Program:
                 )
             return tuple(result)
 
-        return insert(body) if waits else body
+        return insert(body) if any(waits.values()) else body
 
     return program.map_bodies(pace)
 
@@ -94,7 +92,7 @@ class _Facts:
                 does.ends |= it is not statement and isinstance(it, End | Fail)
                 for part in expressions(it):
                     does.polls |= Effect.POLLS in own_effects(part)
-                    does.uses_device |= isinstance(part, Call) and not part.builtin.module
+                    does.uses_device |= isinstance(part, Call) and part.builtin.is_on_device
         return self._known[id(statement)]
 
     def _with_callees(self, statement: Stmt) -> list[Stmt]:
@@ -141,9 +139,12 @@ class _Cycle:
         self._members = self._forward(leading) if top in leading else set()
         self._does = {number: facts.of(flow.statements[number]) for number in self._members}
 
-    def waits(self) -> bool:
+    def pacing(self, device: Device) -> Builtin | None:
         if not self._members or any(map(self._sleeps, self._members)):
-            return False
+            return None
+        return device.pause if self._waits() else device.share
+
+    def _waits(self) -> bool:
         tests = [number for number in self._members if self._flow.statements[number].bodies]
         exits = [number for number in tests if self._can_leave(number)]
         # A routine that may end the program is a test and a way out, all in one.
@@ -190,7 +191,7 @@ class _Cycle:
         """Whether a test reads a variable that every pass advances."""
         return any(
             does.writes & self._does[test].reads
-            and not isinstance(self._flow.statements[number], For)
+            and not isinstance(self._flow.statements[number], Loop)
             and self._jump not in self._forward(self._members - {number})
             for number, does in self._does.items()
         )

@@ -8,15 +8,16 @@ from dataclasses import replace
 
 from transpile.ir import nodes as ir
 from transpile.ir.build import negated
-from transpile.ir.builtins import CHR, REMAINDER, ROUND, WIDEN, WRAP, Role
+from transpile.ir.builtins import CHR, ROUND, WIDEN, WRAP, Role
+from transpile.ir.intervals import INT32, Known, Range, range_of, within
 from transpile.ir.nodes import Body, Call, Expr, Literal, Stmt
 from transpile.ir.program import Program, Routine
 from transpile.ir.types import INT, REAL, TEXT
 from transpile.ir.walk import assigned, falls_through, map_operands
 from transpile.passes.calls import Calls
-from transpile.passes.intervals import INT32, Known, Range, range_of, within
 
 _EXACT_AS_REAL = (-(2**24), 2**24)
+_DIVISIONS = {Role.QUOTIENT: "//", Role.REMAINDER: "%"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 
 
@@ -26,7 +27,7 @@ def apply_ranges(program: Program) -> Program:
     declarations = []
     for declaration in program.globals:
         if declaration.constant and declaration.initial:
-            declaration = replace(declaration, initial=_simplified(declaration.initial, {}))
+            declaration = replace(declaration, initial=_simplified(declaration.initial, constants))
             walker.learn(constants, declaration.variable, declaration.initial)
         declarations.append(declaration)
 
@@ -103,6 +104,10 @@ class _Walker:
             if loop.counter not in written | self._calls.shared:
                 counted[loop.counter] = low, high
             written.add(loop.counter)
+        elif isinstance(loop, ir.Each):
+            if loop.counter not in written | self._calls.shared:
+                counted[loop.counter] = range_of(loop.values, known)
+            written.add(loop.counter)
         self._forget(known, written, constants)
         body = self.body(loop.body, known | counted, constants)
         otherwise = self.body(loop.otherwise, dict(known), constants)
@@ -144,8 +149,10 @@ def _simplified(expression: Expr, known: Known) -> Expr:
         return next(fitting, replace(part, arguments=(chain,)))
     if builtin is ROUND and first.type is INT and within(range_of(first, known), _EXACT_AS_REAL):
         return replace(part, builtin=WIDEN)
-    if builtin is REMAINDER and range_of(first, known)[0] >= 0 and range_of(rest[0], known)[0] > 0:
-        return ir.Binary(INT, "%", first, rest[0], span=part.span)
+    if builtin.role is Role.NARROWS and builtin.bounds:
+        return first if within(range_of(first, known), builtin.bounds) else part
+    if builtin.role in _DIVISIONS and range_of(first, known)[0] >= 0 < range_of(rest[0], known)[0]:
+        return ir.Binary(INT, _DIVISIONS[builtin.role], first, rest[0], span=part.span)
     if builtin.role is Role.CHARACTER and within(range_of(first, known), (0, 255)):
         return replace(part, builtin=CHR)
     if builtin.role in (Role.SUBSTRING, Role.CHAR_AT):
@@ -163,6 +170,8 @@ def _unwrapped(value: Expr) -> Expr:
     match value:
         case Call(builtin, [ir.Binary() | ir.Unary() as inner]) if builtin is WRAP:
             return inner
+        case ir.Binary(_, "<<", left):
+            return replace(value, left=_unwrapped(left))
         case ir.Binary(_, "+" | "-" | "*") | ir.Unary(_, "-"):
             return _without_double_sign(map_operands(value, _unwrapped))
     return value

@@ -30,7 +30,7 @@ def tidy(program: Program) -> Program:
     shared = passed_by_reference(program.bodies)
     program = program.map_routines(lambda routine: _tidy_routine(routine, shared))
     used = _mentioned(program.bodies) | {it.target for it in program.exposures or ()}
-    kept = (it for it in program.globals if it.variable in used or it.constant)
+    kept = (it for it in program.globals if it.variable in used or it.constant or it.in_class)
     return replace(program, globals=tuple(kept))
 
 

@@ -41,6 +41,8 @@ class Functions:
             return Term(self._type_test(name, value.parts[0]), facts.TRUTHS)
         if function.takes_arrays:
             arguments = tuple(map(self._whole, value.parts))
+            if name in ("LBOUND", "UBOUND") and self._context.usage.is_strict:
+                arguments = (call(builtins.OPERAND, *arguments),)
             return Term.of(ir.Call(row, arguments, span=value.span), result)
         terms = [self._term(it) for it in value.parts]
         if function.is_maths and self._context.usage.is_strict:

@@ -85,7 +85,7 @@ def _live(
         starts.update(named)
         return flow.graph[number] + [flow.labels[label] for label in named]
 
-    live |= reachable([flow.labels[label] for label in starts], following)
+    live |= reachable([flow.labels[label] for label in starts if label in flow.labels], following)
     # A section that nothing names can still be started by hand, so it stays a routine.
     for label in program.main:
         if isinstance(label, Label) and flow.number(label) not in live:

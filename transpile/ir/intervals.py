@@ -1,9 +1,9 @@
-"""The range of an integer expression's value, or of a text's length."""
+"""The range of an integer expression's value, of a text's length, or of what a loop counts."""
 
 from transpile.ir import nodes as ir
-from transpile.ir.builtins import ABS, CHR, COUNT, LENGTH, REMAINDER, Role
+from transpile.ir.builtins import ABS, CHR, COUNT, LENGTH, RANGE, WRAP, Role
 from transpile.ir.nodes import Expr, Variable
-from transpile.ir.types import INT, TEXT
+from transpile.ir.types import INT, TEXT, Array
 
 Range = tuple[int, int]
 Known = dict[Variable, Range]
@@ -24,6 +24,10 @@ def range_of(value: Expr, known: Known) -> Range:
             return number, number
         case ir.Var(variable) if variable in known:
             return known[variable]
+        case ir.Var(Variable(bounds=(low, high))):
+            return low, high
+        case ir.Element(array) if isinstance(array.type, Array) and array.type.bounds:
+            return array.type.bounds
         case ir.Attempt(inner, fallback):
             ends = (*range_of(inner, known), *range_of(fallback, known))
             return min(ends), max(ends)
@@ -44,6 +48,16 @@ def range_of(value: Expr, known: Known) -> Range:
 
 def _of_call(call: ir.Call, known: Known) -> Range:
     builtin, arguments = call.builtin, call.arguments
+    if builtin is WRAP or builtin.role is Role.NARROWS:
+        limits, given = builtin.bounds or INT32, range_of(arguments[0], known)
+        if given[0] == given[1]:
+            return (builtin.function()(given[0]),) * 2
+        return given if within(given, limits) else limits
+    if builtin is RANGE or builtin.role is Role.SPAN:
+        return _counted(call, known)
+    if builtin.role is Role.QUOTIENT:
+        (low, high), (least, _) = (range_of(it, known) for it in arguments)
+        return (min(low // least, 0), max(high // least, 0)) if least > 0 else INT32
     if builtin.bounds:
         return builtin.bounds
     if builtin is COUNT or builtin is CHR:
@@ -52,7 +66,7 @@ def _of_call(call: ir.Call, known: Known) -> Range:
         return range_of(arguments[0], known)
     if builtin is ABS[INT]:
         return 0, max(map(abs, range_of(arguments[0], known)))
-    if builtin is REMAINDER:
+    if builtin.role is Role.REMAINDER:
         most = max(*map(abs, range_of(arguments[1], known)), 1) - 1
         return (0 if range_of(arguments[0], known)[0] >= 0 else -most), most
     if builtin.role is Role.SUBSTRING:
@@ -60,6 +74,14 @@ def _of_call(call: ir.Call, known: Known) -> Range:
             case [ir.Literal(int(first)), ir.Literal(int(last))]:
                 return max(last - first + 1, 0), max(last - first + 1, 0)
     return _ANY_LENGTH if call.type is TEXT else INT32
+
+
+def _counted(values: ir.Call, known: Known) -> Range:
+    ends = [range_of(it, known) for it in values.arguments]
+    first, last = ends[:2] if ends[1:] else ((0, 0), ends[0])
+    if values.builtin is not RANGE:
+        return min(first[0], last[0]), max(first[1], last[1])
+    return (last[0] + 1, first[1]) if ends[2:] else (first[0], last[1] - 1)
 
 
 def _combined(op: str, left: Range, right: Range) -> Range:
@@ -72,10 +94,20 @@ def _combined(op: str, left: Range, right: Range) -> Range:
         case "*":
             products = [a * b for a in left for b in right]
             return min(products), max(products)
+        case "<<" | ">>" if within(right, (0, 31)):
+            shifted = [a << b if op == "<<" else a >> b for a in left for b in right]
+            return min(shifted), max(shifted)
+        case "<<":
+            return -(2**63), 2**63
+        case "//" if left[0] >= 0 < right[0]:
+            return left[0] // right[1], left[1] // right[0]
         case "%":
             return 0, right[1] - 1
         case "&" if masks:
             return 0, min(masks)
         case "|" | "^" if len(masks) == 2:
             return 0, 2 ** max(masks).bit_length() - 1
+        case "&" | "|" | "^":
+            size = 2 ** max(max(~low, high) for low, high in (left, right)).bit_length()
+            return -size, size - 1
     return INT32

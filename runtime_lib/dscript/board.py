@@ -1,0 +1,216 @@
+"""A dScript board as a whole: it makes what the program declares, and runs its threads."""
+
+import re
+from collections.abc import Callable
+from difflib import get_close_matches
+from functools import partial
+from random import Random, SystemRandom
+from typing import TYPE_CHECKING, Any
+
+from runtime_lib.controller.base import Controller
+from runtime_lib.dscript import declarations as declared
+from runtime_lib.dscript.aes import Aes
+from runtime_lib.dscript.errors import TOO_DEEP, BoardError
+from runtime_lib.dscript.models import DEFAULT_MODEL, MODELS
+from runtime_lib.dscript.network import Network
+from runtime_lib.dscript.ports import Port, Ports
+from runtime_lib.dscript.rig import Rig
+from runtime_lib.dscript.site import Site
+from runtime_lib.dscript.system import System
+from runtime_lib.dscript.threads import Thread, Threads
+from runtime_lib.dscript.variables import Variables
+from runtime_lib.kernel.clock import RealClock
+from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.points import Point, PointError, Value
+from runtime_lib.kernel.scenario import Setting
+from runtime_lib.kernel.scheduler import Action, Event
+from runtime_lib.reading import InputError
+
+if TYPE_CHECKING:
+    from runtime_lib.web.bridge import Bridge
+
+_RESET_TIME = 0.1
+
+
+class Board(Controller):
+    """An emulated Devantech board. Converted programs call it, and tests drive it."""
+
+    errors_are_final = True
+
+    def _build(self) -> None:
+        kernel = self.kernel
+        self._threads = Threads(kernel)
+        chance = SystemRandom() if isinstance(kernel.clock, RealClock) else Random(1)
+        self.rig = Rig(kernel, self.links, self._threads, chance)
+        self.ports, self.variables = Ports(kernel), Variables(kernel, self._state)
+        self.tcpip, self.aes = Network(self.rig, self.set_point), Aes(self.rig)
+        self.constants: dict[str, int | str] = {}
+        self._site = Site(self, self._config.parent if self._config else self._folder)
+        self._attributes: dict[object, str] = {}
+        self._initial: list[Action] = []
+        self._reset: Event | None = None
+        self.ports.on_edge = self._on_edge
+        self._threads.on_switch, self._threads.on_end = self._on_switch, self._on_end
+
+    def start_thread(self, method: Callable[[], object]) -> None:
+        trigger = getattr(method, "trigger", declared.Trigger())
+        is_due = self._given(trigger.when) if trigger.when is not None else None
+        self._threads.start(method, (lambda: self.tcpip.packets) if trigger.tcpip else is_due)
+
+    def sleep(self, ms: int) -> None:
+        self._threads.wait(max(ms, 0) / 1000)
+
+    def pause(self) -> None:
+        self._threads.pause()
+
+    def share(self) -> None:
+        """Called once a pass by a loop that does not wait, but is not known to end."""
+        self._threads.share()
+
+    def point(self, name: str) -> Point:
+        if name in self.ports.named:
+            return self.ports.point(name)
+        if self.variables.knows(name):
+            return self.variables.point(name)
+        near = get_close_matches(name, [*self.ports.named, *self.variables.declared], 1)
+        hint = f"; did you mean {near[0]}?" if near else ""
+        raise PointError(f"the program declares no port or global variable {name!r}{hint}")
+
+    def set_point(self, name: str, value: Value) -> None:
+        self.point(name)
+        if name in self.ports.named:
+            self.ports.named[name].feed(value)
+        else:
+            self.variables.feed(name, value)
+        self._threads.look()
+
+    def restart(self) -> None:
+        self._power_down()
+        self._boot()
+
+    def stop(self) -> None:
+        self._threads.stop()
+        self.variables.notice()
+        self.variables.finish_flash()
+
+    def awaits_events(self) -> bool:
+        return any(not it.trigger.is_constant for it in self._threads.armed.values())
+
+    def resumes(self, error: Exception) -> bool:
+        return False
+
+    def error(self, code: int, message: str) -> BoardError:
+        return BoardError(code, message)
+
+    def scenario_settings(self) -> dict[str, Setting]:
+        def keep(table: Field) -> None:
+            """The points exist only once the program has declared them."""
+            self._initial.append(self._set_step(table))
+
+        return super().scenario_settings() | {"device": self._set_up, "initial": keep}
+
+    def notes(self) -> list[str]:
+        return [f"Module: {self.ports.model.name}"]
+
+    def web_interface(self, bridge: "Bridge") -> Any:
+        from runtime_lib.web.board import board_interface
+
+        return board_interface(self._site, bridge)
+
+    def _boot(self) -> None:
+        self.rig.booted_at, self.died = self.kernel.clock.now(), None
+        self.system = System(self.rig, self.ports, self.variables, self.tcpip, self._restart_soon)
+        self.equations = self.system.equations
+        self.program = program = self._make_program(self)
+        members = {k: v for it in reversed(type(program).__mro__) for k, v in vars(it).items()}
+        self._declare(members)
+        while self._initial:
+            self._initial.pop()()
+        self.variables.finish_flash()
+        for attribute, it in members.items():
+            if isinstance(it, declared.Part):
+                setattr(program, attribute, it.make(self.rig, *map(self._given, it.arguments)))
+            elif isinstance(it, declared.PortName) and it.kind == "flexport":
+                getattr(program, attribute).mode = self._given(it.mode)()
+        self.ports.settle()
+        self.tcpip.power_up()
+        self._threads.arm(program.main)
+
+    def _declare(self, members: dict[str, Any]) -> None:
+        kinds = declared.Variable | declared.PortName
+        self._attributes = {it: name for name, it in members.items() if isinstance(it, kinds)}
+        variables = {name: it for name, it in members.items() if isinstance(it, declared.Variable)}
+        self.variables.bind(self.program, variables)
+        for it in members.values():
+            if isinstance(it, declared.Setting):
+                self.rig.settings[it.name] = list(map(self._given, it.values))
+            elif isinstance(it, declared.Constant):
+                self.constants[it.name] = it.value
+        name = self.rig.setting("module", DEFAULT_MODEL.name)
+        if name.lower() not in MODELS:
+            raise InputError("the setting module", f"there is no board {name}")
+        self.ports.model = MODELS[name.lower()]
+        if "setdsxinputs" in self.rig.settings:
+            self.ports.extension_input = lambda index: self.rig.setting("setdsxinputs")[index]
+        for name, it in members.items():
+            if isinstance(it, declared.PortName):
+                setattr(self.program, name, self.ports.declare(it))
+
+    def _given(self, argument: object) -> declared.Given:
+        if isinstance(argument, declared.PortName):
+            return self.ports.find(argument.kind, argument.number).read
+        if isinstance(argument, declared.Variable):
+            return partial(getattr, self.program, self._attributes[argument])
+        return lambda: argument
+
+    def _on_switch(self) -> None:
+        self.variables.notice()
+        self._threads.look()
+
+    def _on_edge(self, port: Port) -> None:
+        for thread in self._threads.armed.values():
+            number = thread.trigger.rising if port.read() else thread.trigger.falling
+            if number is not None and self.ports.input(number) is port:
+                self._threads.fire(thread)
+
+    def _on_end(self, thread: Thread, error: Exception | None) -> None:
+        if thread.trigger.tcpip:
+            if self.tcpip.packets and not self.tcpip.has_read:
+                self.tcpip.packets.popleft()
+            self.tcpip.has_read = False
+        if isinstance(error, RecursionError):
+            calls, error = error.__traceback__, BoardError(TOO_DEEP, "the calls nest too deeply")
+            error.__traceback__ = calls
+        if isinstance(error, BoardError):
+            self.kernel.trace.record("error", code=error.code)
+            place = self.locate(error)
+            self.died = f"{place}{': ' if place else ''}{error}"
+        elif error:
+            raise error
+
+    def _power_down(self) -> None:
+        self.variables.notice()
+        self.kernel.trace.record("restart")
+        self._threads.stop()
+        self.variables.finish_flash(is_lost=True)
+        self.ports.release()
+        self.links.streams.detach_all()
+        if self._reset:
+            self._reset.cancel()
+
+    def _restart_soon(self) -> None:
+        self._power_down()
+        self._reset = self.kernel.scheduler.after(_RESET_TIME, self._boot)
+
+    def _set_up(self, table: Field) -> None:
+        given = table.table(["boot_time", "clock_sync", "mac", "usb", "aliases"])
+        for key in given.keys() & {"boot_time", "clock_sync"}:
+            setattr(self.rig, key, given[key].duration())
+        if "mac" in given:
+            digits = given["mac"].text().replace(":", "").replace("-", "")
+            if not re.fullmatch("[0-9a-fA-F]{12}", digits):
+                given["mac"].fail('expected six bytes, such as "02:00:00:00:00:01"')
+            self.tcpip.mac_address = bytes.fromhex(digits)
+        self._site.has_usb = "usb" in given and given["usb"].flag()
+        if "aliases" in given:
+            self._site.aliases = {key: at.text() for key, at in given["aliases"].table().items()}

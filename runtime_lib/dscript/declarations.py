@@ -1,0 +1,132 @@
+"""What a converted class declares in its own body, as the script did above its threads.
+
+Each function is typed as the thing that it describes. `Board.start` makes that thing, and sets it
+on the instance under the same name. So a variable is a plain attribute, and still a point.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, TypeVar, cast
+
+from runtime_lib.dscript.buffers import Array, Buffer
+
+F = TypeVar("F", bound=Callable[..., None])
+Text = str | Buffer
+Given = Callable[[], Any]
+"""Reads an argument of a declaration, which may be a variable."""
+
+
+class Memory(Enum):
+    RAM = auto()
+    EEPROM = auto()
+    FLASH = auto()
+
+
+RAM, EEPROM, FLASH = Memory
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    name: str
+    memory: Memory
+    bits: int = 0
+    """0 for a string."""
+    shape: tuple[int, ...] = ()
+    is_markup: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class PortName:
+    name: str
+    kind: str
+    number: int
+    mode: object = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    name: str
+    values: tuple[object, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Constant:
+    name: str
+    value: int | str
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A serial, client, clock or mail port. `make` takes the board's rig, then each as a Given."""
+
+    make: Callable[..., object]
+    arguments: tuple[object, ...]
+
+
+@dataclass(frozen=True)
+class Trigger:
+    every_ms: int | None = None
+    tcpip: bool = False
+    rising: int | None = None
+    falling: int | None = None
+    when: object = None
+
+    @property
+    def is_constant(self) -> bool:
+        return self == Trigger()
+
+
+def int8(name: str, memory: Memory = RAM) -> int:
+    return cast(int, Variable(name, memory, 8))
+
+
+def int16(name: str, memory: Memory = RAM) -> int:
+    return cast(int, Variable(name, memory, 16))
+
+
+def int32(name: str, memory: Memory = RAM) -> int:
+    return cast(int, Variable(name, memory, 32))
+
+
+def array(name: str, *shape: int, bits: int = 32, memory: Memory = RAM) -> Array:
+    return cast(Array, Variable(name, memory, bits, shape))
+
+
+def string(name: str, size: int, memory: Memory = RAM, *, markup: bool = False) -> Buffer:
+    """With `markup`, it holds only the script's own text, which goes into a page unescaped."""
+    return cast(Buffer, Variable(name, memory, 0, (size,), markup))
+
+
+def constant(name: str, value: int | str) -> object:
+    """Lets the web pages name a constant."""
+    return Constant(name, value)
+
+
+def setting(name: str, *values: object) -> object:
+    """Such as tcpip.ip, with a value or the variable that holds it."""
+    return Setting(name, values)
+
+
+def thread(
+    *,
+    every_ms: int | None = None,
+    tcpip: bool = False,
+    rising: int | None = None,
+    falling: int | None = None,
+    changing: int | None = None,
+    when: object = None,
+) -> Callable[[F], F]:
+    """Marks a method as a thread. Without a trigger, it runs once each time that it is started.
+
+    `rising`, `falling` and `changing` take an input's number, and `when` a variable.
+    """
+    if changing is not None:
+        rising = falling = changing
+    trigger = Trigger(every_ms, tcpip, rising, falling, when)
+
+    def mark(method: F) -> F:
+        vars(method)["trigger"] = trigger
+        return method
+
+    return mark

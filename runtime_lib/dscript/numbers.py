@@ -1,0 +1,51 @@
+"""dScript's integers, where Python's operators mean something else."""
+
+from runtime_lib.numbers import i32, remainder
+
+ON, OFF, ACTIVE, INACTIVE = 1, 0, 1, 0
+
+
+def i8(value: int) -> int:
+    """As an int8 holds it."""
+    return (value + 0x80 & 0xFF) - 0x80
+
+
+def i16(value: int) -> int:
+    """As an int16 holds it."""
+    return (value + 0x8000 & 0xFFFF) - 0x8000
+
+
+def u8(value: int) -> int:
+    """The low byte."""
+    return value & 0xFF
+
+
+def u32(value: int) -> int:
+    """All 32 bits without a sign, as {H} and {B} show them."""
+    return value & 0xFFFF_FFFF
+
+
+def shift_count(value: int) -> int:
+    """Only its low five bits count."""
+    return value & 31
+
+
+def div(dividend: int, divisor: int) -> int:
+    """`/`: cut toward zero. A zero divisor gives 0."""
+    if not divisor:
+        return 0
+    size = abs(dividend) // abs(divisor)
+    return -size if (dividend < 0) != (divisor < 0) else i32(size)
+
+
+def rem(dividend: int, divisor: int) -> int:
+    """`//`: with the dividend's sign. A zero divisor gives 0."""
+    return remainder(dividend, divisor) if divisor else 0
+
+
+def span(first: int, last: int) -> range:
+    """What a `for` counts: both ends, and downward if `last` is the smaller."""
+    return range(first, last + 1) if first <= last else range(first, last - 1, -1)
+
+
+NARROWED = {8: i8, 16: i16, 32: i32}

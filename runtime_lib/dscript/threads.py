@@ -1,0 +1,159 @@
+"""Threads and their triggers. A thread runs until it waits, and then the next one has its turn."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from runtime_lib.control import EndRequest
+from runtime_lib.dscript.declarations import Trigger
+from runtime_lib.kernel.clock import microseconds
+from runtime_lib.kernel.core import POLLS_PER_TICK, Kernel
+from runtime_lib.kernel.scheduler import Event, Task
+
+
+@dataclass(eq=False)
+class Thread:
+    body: Callable[[], object]
+    trigger: Trigger
+    handle: int
+    is_due: Callable[[], Any] | None
+    """For a trigger that holds for as long as its cause does."""
+    task: Task | None = None
+    timer: Event | None = None
+    is_pending: bool = False
+    """A trigger came while it ran. Only one is remembered."""
+    has_waited: bool = False
+    wakes_at: int = 0
+
+
+class Threads:
+    def __init__(self, kernel: Kernel) -> None:
+        self.armed: dict[Callable[[], object], Thread] = {}
+        self.current: Thread | None = None
+        self.on_switch: Callable[[], object] = lambda: None
+        self.on_end: Callable[[Thread, Exception | None], object] = lambda _, __: None
+        self._kernel, self._scheduler = kernel, kernel.scheduler
+        self._turns, self._turns_at = 0, 0
+
+    def arm(self, body: Callable[[], object], is_due: Callable[[], Any] | None = None) -> Thread:
+        """A thread without a trigger starts now, from its top, even if it is running."""
+        trigger: Trigger = getattr(body, "trigger", Trigger())
+        thread = self.armed.setdefault(body, Thread(body, trigger, len(self.armed) + 1, is_due))
+        if trigger.every_ms is not None:
+            if thread.timer:
+                thread.timer.cancel()
+            period = max(trigger.every_ms, 1) / 1000
+            thread.timer = self._scheduler.every(period, lambda: self.fire(thread))
+        elif trigger.is_constant:
+            old, thread.task = thread.task, None
+            if old:
+                old.kill()
+            self.fire(thread)
+        return thread
+
+    def start(self, body: Callable[[], object], is_due: Callable[[], Any] | None) -> None:
+        """threadstart. The new thread has its turn before this one goes on."""
+        thread = self.arm(body, is_due)
+        if thread.trigger.is_constant and thread is self.current:
+            raise EndRequest
+        if thread.trigger.is_constant and self.current:
+            self.wait(0)
+
+    def fire(self, thread: Thread, delay: float = 0) -> None:
+        thread.is_pending = thread.task is not None
+        if not thread.is_pending:
+            task = thread.task = self._scheduler.spawn(
+                lambda: self._run(thread, task), delay or self._delay_if_crowded()
+            )
+
+    def look(self) -> None:
+        """Run each thread whose cause holds."""
+        for thread in self.armed.values():
+            if thread.is_due and not thread.task and thread.is_due():
+                self.fire(thread)
+
+    def wait(self, seconds: float) -> None:
+        thread, seconds = self.current, seconds or self._delay_if_crowded()
+        self.on_switch()
+        self.current, before = None, self._kernel.clock.now()
+        if thread:
+            thread.wakes_at = before + microseconds(seconds)
+        self._scheduler.sleep(seconds)
+        self.current = thread
+        if thread:
+            thread.has_waited |= seconds > 0 and self._kernel.clock.now() > before
+
+    def wait_for(self, begin: Callable[[Callable[..., None]], object], seconds: float) -> Any:
+        """Wait until what `begin` is given has been called. Gives its argument, or None in time."""
+        results: list[Any] = []
+        thread = self.current
+        task = thread and thread.task
+
+        def done(result: object = True) -> None:
+            if task and not results and self.current is not thread:
+                self._scheduler.interrupt(task)
+            results.append(result)
+
+        begin(done)
+        if not results:
+            self.wait(seconds)
+        results.append(None)
+        return results[0]
+
+    def pause(self) -> None:
+        """A pass of a waiting loop takes a tick, unless it has waited already."""
+        if not (self.current and self.current.has_waited):
+            self.wait(self._kernel.tick)
+        if self.current:
+            self.current.has_waited = False
+
+    def note_input(self) -> None:
+        """A pass that has taken input was no wait."""
+        if self.current:
+            self.current.has_waited = True
+
+    def share(self) -> None:
+        """Give way to the other threads after many passes within one instant."""
+        if delay := self._delay_if_crowded():
+            self.wait(delay)
+
+    def sleep_left(self, handle: int) -> int:
+        """In milliseconds."""
+        now = self._kernel.clock.now()
+        sleeping = (it for it in self.armed.values() if it.handle == handle and it.task)
+        return next((max(math.ceil((it.wakes_at - now) / 1000), 0) for it in sleeping), 0)
+
+    def stop(self) -> None:
+        armed, self.armed = self.armed, {}
+        for thread in armed.values():
+            task, thread.task = thread.task, None
+            if thread.timer:
+                thread.timer.cancel()
+            if task:
+                task.kill()
+
+    def _delay_if_crowded(self) -> float:
+        """Code takes no time, so without this a cycle of turns could stop the clock."""
+        now = self._kernel.clock.now() // microseconds(self._kernel.tick)
+        self._turns = self._turns + 1 if now == self._turns_at else 1
+        self._turns_at = now
+        return self._kernel.tick if self._turns > POLLS_PER_TICK else 0
+
+    def _run(self, thread: Thread, task: Task) -> None:
+        self.current, error = thread, None
+        try:
+            with suppress(EndRequest):
+                thread.body()
+        except Exception as raised:  # noqa: BLE001 - the board decides what becomes of it
+            error = raised
+        self.current = None
+        self.on_end(thread, error)
+        if thread.task is task:
+            thread.task = None
+            if thread.is_pending:
+                self.fire(thread)
+            elif thread.is_due and not thread.trigger.tcpip and thread.is_due():
+                self.fire(thread, self._kernel.tick)  # It has not cleared its variable.
+        self.on_switch()

@@ -1,0 +1,183 @@
+"""The global variables as points, and the EEPROM and flash that keep some of them.
+
+The script reads and writes plain attributes. `notice` compares them with a copy whenever a thread
+gives way, so a value that does not outlast its instant is never seen from outside.
+"""
+
+import re
+from copy import copy
+from pathlib import Path
+from typing import Any
+
+from runtime_lib.dscript.buffers import Array, Buffer
+from runtime_lib.dscript.declarations import EEPROM, FLASH, RAM, Memory, Variable
+from runtime_lib.dscript.numbers import NARROWED
+from runtime_lib.io.wire import to_bytes, to_text
+from runtime_lib.kernel.clock import microseconds
+from runtime_lib.kernel.core import Kernel
+from runtime_lib.kernel.points import Point, PointError, Value
+from runtime_lib.kernel.scheduler import Event
+from runtime_lib.kernel.state import load_table, save_table
+
+FLASH_DELAY = 5
+_ELEMENT = re.compile(r"(\w+)\[ *(\d{1,9}(?: *, *\d{1,9})*) *\]")
+
+
+class Variables:
+    def __init__(self, kernel: Kernel, state: Path | None) -> None:
+        self._kernel, self._file = kernel, state and state / "variables.json"
+        self._kept: dict[str, Any] = load_table(self._file)
+        self._points: dict[str, Point] = {}
+        self._flash_write: Event | None = None
+        self._flash_due = 0
+        self.bind(self, {})
+
+    def bind(self, program: object, declared: dict[str, Variable]) -> None:
+        """Give a program its variables, by attribute, as they are after a power cut."""
+        self._program = program
+        self._attributes = {it.name: attribute for attribute, it in declared.items()}
+        self.declared = {it.name: it for it in declared.values()}
+        self.from_outside: set[str] = set()
+        for attribute, it in declared.items():
+            setattr(program, attribute, self._first_value(it))
+        self._numbers = [it for it in declared.values() if not it.shape]
+        self._blocks = [it for it in declared.values() if it.shape]
+        self._number_attributes = [self._attributes[it.name] for it in self._numbers]
+        self._data = [self.held(it.name).data for it in self._blocks]
+        self._seen_numbers, self._seen_data = self._read_numbers(), list(map(copy, self._data))
+        for name, point in self._points.items():
+            if (value := self._value(name)) != point.value:
+                point.feed(value)
+
+    def held(self, name: str) -> Any:
+        return getattr(self._program, self._attributes[name])
+
+    def knows(self, name: str) -> bool:
+        return name.partition("[")[0] in self.declared
+
+    def notice(self) -> None:
+        """Trace what the script has changed, and keep what is non-volatile."""
+        changed: list[Variable] = []
+        if (numbers := self._read_numbers()) != self._seen_numbers:
+            for it, old, new in zip(self._numbers, self._seen_numbers, numbers, strict=True):
+                if old != new:
+                    self._point(it.name, old).write(new)
+                    changed.append(it)
+            self._seen_numbers = numbers
+        if self._data != self._seen_data:
+            for it, before, after in zip(self._blocks, self._seen_data, self._data, strict=True):
+                if before != after:
+                    self._trace_block(it, before)
+                    before[:] = after
+                    changed.append(it)
+        self._keep_later({it.memory for it in changed})
+
+    def point(self, name: str) -> Point:
+        """A variable, or an element such as `log[3]`. A whole array reads as `1,2,3`."""
+        self.notice()
+        value = self._value(name)
+        point = self._point(name.replace(" ", ""), value)
+        point.value = value
+        return point
+
+    def feed(self, name: str, value: Value) -> None:
+        point, (variable, index) = self.point(name), self._parts(name)
+        held = self.held(variable.name)
+        if isinstance(held, Buffer) != isinstance(value, str):
+            raise PointError(f"{name} holds {'a number' if variable.bits else 'text'}")
+        if isinstance(value, str):
+            held.set(value)
+        elif isinstance(held, Array) and not index:
+            raise PointError(f"{name} is an array; name an element, such as {name}[0]")
+        elif value % 1 or not -(2 ** (variable.bits - 1)) <= value < 2**variable.bits:
+            raise PointError(f"{value} does not fit the int{variable.bits} {name}")
+        elif index:
+            held[index] = int(value)
+        else:
+            setattr(self._program, self._attributes[name], NARROWED[variable.bits](int(value)))
+        self.from_outside.add(variable.name)
+        self._seen_numbers, self._seen_data = self._read_numbers(), list(map(copy, self._data))
+        point.feed(self._value(name))
+        self._keep_later({variable.memory})
+
+    @property
+    def flash_pending(self) -> int:
+        """Milliseconds until the flash is written."""
+        self.notice()
+        return -((self._kernel.clock.now() - self._flash_due) // 1000) if self._flash_write else 0
+
+    def finish_flash(self, *, is_lost: bool = False) -> None:
+        if self._flash_write:
+            self._flash_write.cancel()
+            self._flash_write = None
+            if not is_lost:
+                self._keep(FLASH)
+
+    def _read_numbers(self) -> list[int]:
+        return list(map(vars(self._program).__getitem__, self._number_attributes))
+
+    def _first_value(self, variable: Variable) -> int | Buffer | Array:
+        """What was kept under its name, unless the program has since changed its kind."""
+        kept = None if variable.memory is RAM else self._kept.get(variable.name)
+        if not variable.shape:
+            return NARROWED[variable.bits](kept) if isinstance(kept, int) else 0
+        if not variable.bits:
+            text = Buffer(*variable.shape)
+            text.put(0, to_bytes(kept) if isinstance(kept, str) else b"")
+            return text
+        numbers = Array(*variable.shape, bits=variable.bits)
+        for offset, number in enumerate(kept if isinstance(kept, list) else ()):
+            numbers[offset] = number if isinstance(number, int) else 0
+        return numbers
+
+    def _parts(self, name: str) -> tuple[Variable, tuple[int, ...]]:
+        variable = self.declared[name.partition("[")[0]]
+        if name == variable.name:
+            return variable, ()
+        if not (variable.bits and variable.shape):
+            raise PointError(f"{variable.name} is not an array")
+        found = _ELEMENT.fullmatch(name)
+        index = tuple(map(int, found[2].split(","))) if found else ()
+        if len(index) != len(variable.shape) or any(map(int.__ge__, index, variable.shape)):
+            raise PointError(f"{name} is not within {variable.name}{list(variable.shape)}")
+        return variable, index
+
+    def _value(self, name: str) -> Value:
+        variable, index = self._parts(name)
+        held = self.held(variable.name)
+        value: Value = held[index] if index else str(held) if variable.shape else held
+        return value
+
+    def _point(self, name: str, first: Value) -> Point:
+        if name not in self._points:
+            self._points[name] = self._kernel.new_point(name, first)
+        return self._points[name]
+
+    def _trace_block(self, variable: Variable, before: Any) -> None:
+        held = self.held(variable.name)
+        if isinstance(held, Buffer):
+            if (old := to_text(before.partition(b"\0")[0])) != str(held):
+                self._point(variable.name, old).write(str(held))
+            return
+        for index, was, now in zip(held.indices(), before, held.data, strict=True):
+            if was != now:
+                self._point(f"{variable.name}[{','.join(map(str, index))}]", was).write(now)
+
+    def _keep_later(self, memories: set[Memory]) -> None:
+        if EEPROM in memories:
+            self._keep(EEPROM)
+        if FLASH in memories:
+            self.finish_flash(is_lost=True)
+            self._flash_due = self._kernel.clock.now() + microseconds(FLASH_DELAY)
+            self._flash_write = self._kernel.scheduler.at(self._flash_due, self.finish_flash)
+
+    def _keep(self, memory: Memory) -> None:
+        for name in (it.name for it in self.declared.values() if it.memory is memory):
+            match self.held(name):
+                case Buffer(data=data):
+                    self._kept[name] = to_text(bytes(data).rstrip(b"\0"))
+                case Array(data=numbers):
+                    self._kept[name] = numbers.tolist()
+                case number:
+                    self._kept[name] = number
+        save_table(self._file, self._kept)

@@ -1,0 +1,1 @@
+"""Web interfaces, on starlette and uvicorn. Only `--web` loads those two."""

@@ -1,0 +1,157 @@
+"""A dScript board's web interface: its pages, their status files, dscript.cgi and the password."""
+
+import base64
+import hmac
+import mimetypes
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Protocol
+from urllib.parse import unquote_to_bytes
+from xml.sax.saxutils import escape
+
+from starlette.applications import Starlette
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, PlainTextResponse, Response
+from starlette.routing import Route
+
+from runtime_lib.io.wire import to_bytes, to_text
+from runtime_lib.kernel.points import PointError
+from runtime_lib.web import pages
+from runtime_lib.web.bridge import Bridge
+
+_COOKIE = "authorisation"
+_YEAR = 365 * 86400
+_HTML, _FILLED = (".htm", ".html"), (".htm", ".html", ".js", ".css", ".xml", ".txt", ".json")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+class Site(Protocol):
+    @property
+    def pages(self) -> Path | None: ...
+    @property
+    def password(self) -> str: ...
+    @property
+    def offers_setup(self) -> bool: ...
+    @property
+    def is_unlocked(self) -> bool:
+        """Whether the configuration pages are served."""
+
+    def read(self, name: str) -> str | None: ...
+    def is_markup(self, name: str) -> bool: ...
+    def write(self, name: str, text: str) -> None: ...
+
+
+def board_interface(site: Site, bridge: Bridge) -> Starlette:
+    async def answer(request: Request) -> Response:
+        response = await bridge.call(_Visit(site, request).answer)
+        response.headers["Cache-Control"] = "no-store"
+        return response
+
+    return Starlette(routes=[Route("/{name:path}", answer)])
+
+
+class _Visit:
+    """One request. It is answered in the scheduler's thread, so it sees one moment of the board."""
+
+    def __init__(self, site: Site, request: Request) -> None:
+        self._site, self._request = site, request
+
+    def answer(self) -> Response:
+        site, name = self._site, self._request.path_params["name"].lower()
+        if name == "_pw.htm" and site.offers_setup:
+            reply = HTMLResponse("<p>The password is installed in this browser.</p>")
+            reply.set_cookie(_COOKIE, self._token(), _YEAR, httponly=True, samesite="strict")
+            return reply
+        if name == "_loggedout.htm":
+            goodbye = self._file(name) or HTMLResponse("<p>You are logged out.</p>")
+            goodbye.delete_cookie(_COOKIE)
+            return goodbye
+        if not self._is_authorised():
+            asking = {"WWW-Authenticate": 'Basic realm="dScript"'}
+            return PlainTextResponse("This needs the board's password.", 401, asking)
+        if name.startswith("_config") and not site.is_unlocked:
+            cause = "Configuration pages need a USB cable: device.usb = true in a scenario."
+            return PlainTextResponse(cause, 403)
+        if name == "dscript.cgi":
+            return self._command()
+        if name == pages.HELPERS:
+            helpers = files(__package__).joinpath("ajax.js").read_bytes()
+            return Response(helpers, media_type="text/javascript")
+        missing = "No such file." if name else "The board has no default page. Try /index.htm."
+        return self._file(name) or self._status(name) or PlainTextResponse(missing, 404)
+
+    def _token(self) -> str:
+        return hmac.digest(to_bytes(self._site.password), b"browser", "sha256").hex()
+
+    def _is_authorised(self) -> bool:
+        password, request = to_bytes(self._site.password), self._request
+        scheme, _, given = request.headers.get("authorization", "").partition(" ")
+        try:
+            typed = base64.b64decode(given).partition(b":")[2] if scheme.lower() == "basic" else b""
+        except ValueError:
+            typed = b""
+        cookie = request.cookies.get(_COOKIE, "").encode()
+        has_token = hmac.compare_digest(cookie, self._token().encode())
+        return not password or has_token or hmac.compare_digest(typed, password)
+
+    def _command(self) -> Response:
+        """One pair a request. Pages send values raw as well, so `&` and `+` are plain text."""
+        if self._request.headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
+            return PlainTextResponse("Another site's page may not set values.", 403)
+        name, equals, value = self._request.scope["query_string"].partition(b"=")
+        if not equals:
+            return PlainTextResponse("Expected dscript.cgi?name=value.", 400)
+        try:
+            self._site.write(*(to_text(unquote_to_bytes(it)) for it in (name, value)))
+        except PointError as error:
+            return PlainTextResponse(str(error), 400)
+        return PlainTextResponse("OK")
+
+    def _content(self, name: str) -> bytes | None:
+        """All files lie in one folder. Names with a leading dot are the editor's backups."""
+        folder = self._site.pages
+        for path in sorted(folder.iterdir()) if folder and folder.is_dir() else ():
+            is_plain = not (path.is_symlink() or name.startswith("."))
+            if path.name.lower() == name.lower() and is_plain and path.is_file():
+                return path.read_bytes()
+        return None
+
+    def _lookup(self, name: str) -> tuple[str, bool] | None:
+        value = self._site.read(name)
+        return None if value is None else (value, self._site.is_markup(name))
+
+    def _file(self, name: str) -> Response | None:
+        if (content := self._content(name)) is None:
+            return None
+        kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+        if name.endswith(_FILLED):
+            is_html = name.endswith(_HTML)
+            text = pages.filled(
+                to_text(content), self._lookup, is_html=is_html or name.endswith((".xml", ".txt"))
+            )
+            content = to_bytes(pages.with_helpers(text) if is_html else text)
+            kind += "; charset=utf-8" if _is_utf8(content) else "; charset=windows-1252"
+        return Response(content, media_type=kind)
+
+    def _status(self, name: str) -> Response | None:
+        """The values that the page of the same name passes to getValue."""
+        stem, _, extension = name.rpartition(".")
+        page = next(filter(None, (self._content(stem + it) for it in _HTML)), None)
+        if extension != "xml" or page is None:
+            return None
+        scripts = (self._content(it) or b"" for it in pages.script_files(to_text(page)))
+        values = (
+            (it, self._site.read(it)) for it in pages.asked_for(to_text(page + b"".join(scripts)))
+        )
+        elements = "".join(
+            f"<{it}>{escape(_NOT_IN_XML.sub('', value))}</{it}>\n"
+            for it, value in values
+            if value is not None
+        )
+        content = to_bytes(f"<response>\n{elements}</response>\n")
+        return Response(content if _is_utf8(content) else to_text(content), media_type="text/xml")
+
+
+def _is_utf8(content: bytes) -> bool:
+    return content.decode(errors="ignore").encode() == content

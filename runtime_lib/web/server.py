@@ -1,0 +1,44 @@
+"""Serves an application from a thread of its own for as long as a run lasts."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from ipaddress import ip_address
+from threading import Thread
+
+import uvicorn
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+from starlette.types import ASGIApp
+
+from runtime_lib.reading import InputError, reason
+from runtime_lib.web.bridge import Bridge
+
+
+@contextmanager
+def serving(app: ASGIApp, bridge: Bridge, host: str, port: int) -> Iterator[str]:
+    """Gives the address. Port 0 takes a free one."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        cause = reason(error).partition(" (")[0]
+        raise InputError(f"{host}:{port}", f"cannot listen there: {cause}") from None
+    bound, port = listener.getsockname()[:2]
+    shown = f"[{bound}]" if ":" in bound else bound
+    if ip_address(bound).is_loopback:
+        # Or another site could reach it through a name of its own that leads to this machine.
+        app = TrustedHostMiddleware(app, [shown, host, "localhost"], www_redirect=False)
+    settings = uvicorn.Config(
+        app, log_config=None, log_level="error", lifespan="off", timeout_graceful_shutdown=1
+    )
+    server = uvicorn.Server(settings)
+    thread = Thread(target=server.run, args=([listener],), daemon=True)
+    thread.start()
+    try:
+        yield f"http://{shown}:{port}"
+    finally:
+        server.should_exit = True
+        while thread.is_alive():
+            bridge.serve()
+            thread.join(0.02)
+        listener.close()

@@ -1,0 +1,207 @@
+"""Lowers a whole program: its declarations first, and then each thread and function."""
+
+from dataclasses import replace
+
+from runtime_lib.dscript.errors import NOT_CONVERTED
+from runtime_lib.dscript.models import DEFAULT_MODEL, MODELS, Model
+from transpile.diagnostics import Code, Severity, SourceError
+from transpile.dialects import Lowered, Source
+from transpile.dialects.dscript import builtins, pages, syntax
+from transpile.dialects.dscript.calls import result_type
+from transpile.dialects.dscript.declarations import (
+    Declarations,
+    setting,
+    symbol_of,
+    trivia,
+    with_markup,
+)
+from transpile.dialects.dscript.expressions import Expressions
+from transpile.dialects.dscript.outline import outline
+from transpile.dialects.dscript.parser import parse
+from transpile.dialects.dscript.scope import Scope
+from transpile.dialects.dscript.sources import Gathered, for_module, gather, version_2_line
+from transpile.dialects.dscript.statements import Statements
+from transpile.dialects.dscript.syntax import ROUTINES, Statement, statements
+from transpile.ir import nodes as ir
+from transpile.ir.nodes import Expr, Literal, Span, Variable
+from transpile.ir.program import Declaration, Device, Program, Routine
+from transpile.ir.types import ANY, INT
+from transpile.reporting import Report, refuse
+
+DEVICE = Device(
+    dialect="dscript",
+    title="dScript",
+    module=builtins.RUNTIME,
+    class_name="Board",
+    attribute="board",
+    error_class="BoardError",
+    pause=builtins.PAUSE,
+    stray_return=ir.Fail(NOT_CONVERTED, "dScript has no GOSUB", fatal=True),
+    share=builtins.SHARE,
+)
+
+
+def lower(source: Source) -> Lowered:
+    report = Report()
+    gathered = gather(source, report)
+    program = Program(source.name, gathered.lines, DEVICE, files=gathered.files)
+    model = MODELS[source.module.lower()] if source.module else DEFAULT_MODEL
+    lines = for_module(gathered.lines, model.name, report)
+    if line := version_2_line(lines):
+        report.add(Code.OLD_VERSION, Span(line, 1), "this is dScript version 2, not version 3 or 4")
+    elif gathered.lines:
+        if not source.module:
+            report.add(
+                Code.DEFAULT_MODULE, Span(), f"the program is taken to be for a {model.name}"
+            )
+        program = _Lowerer(model, report).lower(program, outline(parse(lines), report), gathered)
+    return Lowered(program, tuple(report.diagnostics))
+
+
+class _Lowerer:
+    def __init__(self, model: Model, report: Report) -> None:
+        self._model, self._report, self._scope = model, report, Scope(report)
+        self._expressions = Expressions(self._scope)
+        self._declarations = Declarations(self._expressions, model)
+        self._lasting: list[Declaration] = []
+        """The locals of threads, which keep their values from one run to the next."""
+
+    def lower(self, program: Program, tree: list[Statement], gathered: Gathered) -> Program:
+        heads = self._find_routines(tree)
+        for statement in tree:
+            inside = (it for it in statements(statement.body) if it.verb in ("const", "declare"))
+            for declaration in inside if statement.verb in ROUTINES else [statement]:
+                self._declarations.add(declaration)
+        calls = (it for s in statements(heads) for v in s.values for it in v.walk())
+        counts = any(
+            isinstance(it, syntax.Call) and it.name.lower() == "despatchcounter" for it in calls
+        )
+        routines = tuple(self._routine(it, counts) for it in heads)
+        declared = self._declarations.made
+        if gathered.pages:
+            marked = pages.markup_strings([it.body for it in routines])
+            declared = [with_markup(it) if it.variable in marked else it for it in declared]
+            declared += self._page_constants(pages.names_in(gathered.pages))
+        opening = [setting("module", Literal(self._model.name), called="board model")]
+        opening += [setting("web", Literal(gathered.web), called="web folder")] * bool(gathered.web)
+        everything = (*opening, *declared, *self._lasting)
+        return replace(program, globals=everything, routines=routines, entries={"main": "@main"})
+
+    def _find_routines(self, tree: list[Statement]) -> list[Statement]:
+        routines = self._scope.routines
+        heads = [it for it in tree if it.verb in ROUTINES]
+        for head in heads:
+            if head.word in routines:
+                self._report.add(Code.DUPLICATE, head.span, f"{head.word} is defined twice")
+            if head.error and head.verb == "function":
+                self._scope.broken.add(head.word)
+            if head.word in (*routines, *self._scope.broken, ""):
+                head.word = f"{head.word} at line {head.span.line}"
+            routines[head.word] = head
+        main = routines.get("main")
+        if not main:
+            is_empty = not tree and not any(
+                it.severity is Severity.ERROR for it in self._report.diagnostics
+            )
+            code = Code.EMPTY if is_empty else Code.UNDEFINED
+            problem = (
+                "the file holds no statement" if is_empty else "there is no thread main(const)"
+            )
+            error = refuse(code, Span(1, 1), problem).diagnostic
+            heads.append(Statement(Span(1, 1), "thread", (), "main", "const", error=error))
+        elif not main.error and (main.verb, main.kind, main.parameters) != ("thread", "const", ()):
+            problem = "main must be declared as thread main(const)"
+            main.error = refuse(Code.ARGUMENTS, main.span, problem).diagnostic
+            main.verb, main.kind, main.parameters = "thread", "const", ()
+        return heads
+
+    def _page_constants(self, names: set[str]) -> list[Declaration]:
+        return [
+            Declaration(
+                Variable(name, builtins.OTHER),
+                ir.Call(builtins.CONSTANT, (Literal(name), ir.Var(symbol.variable))),
+                in_class=True,
+            )
+            for name, symbol in self._scope.globals.items()
+            if name in names and symbol.value is not None
+        ]
+
+    def _routine(self, head: Statement, counts: bool) -> Routine:
+        scope = self._scope
+        scope.own, scope.temporaries = {}, []
+        decorator = self._trigger(head) if head.verb == "thread" else None
+        parameters = tuple(map(self._parameter, head.parameters))
+        own = [
+            made
+            for it in statements(head.body)
+            if it.verb == "variable"
+            for made in self._local(it)
+        ]
+        scope.broken.update(it.word for it in statements(head.body) if it.verb == "broken")
+        body = Statements(self._expressions, head, counts=counts).routine()
+        if head.verb == "thread":
+            self._lasting += own
+            own = []
+        return Routine(
+            f"@{head.word}",
+            body,
+            parameters,
+            (*own, *scope.temporaries),
+            result_type(head),
+            tuple(map(trivia, head.comments)),
+            span=head.span,
+            decorator=decorator,
+        )
+
+    def _parameter(self, given: Statement) -> Variable:
+        symbol = symbol_of(given)
+        symbol.is_parameter = True
+        if symbol.variable.type == builtins.ARRAY:  # It may be given an array of any width.
+            symbol.variable = Variable(given.word, builtins.ARRAY)
+        if self._scope.own.setdefault(given.word, symbol) is not symbol:
+            self._report.add(Code.DUPLICATE, given.span, f"{given.word} is declared twice")
+        return symbol.variable
+
+    def _local(self, statement: Statement) -> list[Declaration]:
+        """A local holds throughout its routine, wherever it is declared."""
+        try:
+            symbol, initial = self._declarations.local(statement)
+        except SourceError as error:
+            self._scope.note(error)
+            self._scope.broken.add(statement.word)
+            return []
+        known = self._scope.own.setdefault(statement.word, symbol)
+        if known is symbol:
+            return [Declaration(symbol.variable, initial)]
+        # Each branch of an if may declare the same integer.
+        if (
+            known.is_parameter
+            or statement.is_array
+            or (known.bits, known.dimensions) != (symbol.bits, 0)
+        ):
+            self._report.add(Code.DUPLICATE, statement.span, f"{statement.word} is declared twice")
+        return []
+
+    def _trigger(self, head: Statement) -> Expr:
+        try:
+            options = {} if head.error else self._trigger_options(head)
+        except SourceError as error:
+            self._scope.note(error)
+            options = {}
+        row = builtins.function("thread", " ".join(f"{it}=" for it in options), ANY)
+        return ir.Call(row, tuple(options.values()))
+
+    def _trigger_options(self, head: Statement) -> dict[str, Expr]:
+        if not head.values:
+            return {"tcpip": Literal(True)} if head.kind == "tcpip" else {}
+        (given,) = head.values
+        if head.kind == "value" and type(given) is syntax.Name:
+            symbol = self._expressions.symbol(given)
+            if symbol.value is None and symbol.variable.type in (INT, builtins.PORT):
+                return {"when": ir.Var(symbol.variable)}
+        made, number = self._expressions.constant(given)
+        kind = "flexport" if self._model.is_flexible and number < 9 else "digitalport"
+        if head.kind != "value" and not self._model.has(kind, number):
+            problem = f"the {self._model.name} has no input {number}"
+            self._report.add(Code.UNKNOWN_POINT, given.span, problem)
+        return {"every_ms" if head.kind == "value" else head.kind: made}

@@ -1,0 +1,50 @@
+"""What a program's web pages need of it."""
+
+import re
+from pathlib import Path
+
+from runtime_lib.io.wire import to_text
+from runtime_lib.web.pages import mentioned
+from transpile.dialects.dscript import builtins
+from transpile.ir import nodes as ir
+from transpile.ir.builtins import Effect
+from transpile.ir.nodes import Body, Variable
+from transpile.ir.types import TEXT
+from transpile.ir.walk import expressions, statements
+
+_MARKUP = re.compile("[<>&'\"]")
+
+
+def names_in(folder: Path) -> set[str]:
+    files = (it for it in folder.iterdir() if it.is_file()) if folder.is_dir() else ()
+    return {name for it in files for name in mentioned(to_text(it.read_bytes()))}
+
+
+def markup_strings(bodies: list[Body]) -> set[Variable]:
+    """The strings that hold markup, and only ever get the program's own literals and numbers."""
+    marked: set[Variable] = set()
+    foreign: set[Variable] = set()
+    for statement in (it for body in bodies for it in statements(body)):
+        match statement:
+            case ir.Do(ir.Call(builtins.SET, [ir.Var(target), value])):
+                texts = [it for it in expressions(value) if it.type in (TEXT, builtins.BUFFER)]
+                if not all(_is_own(it, target) for it in texts):
+                    foreign.add(target)
+                if any(
+                    isinstance(it, ir.Literal) and _MARKUP.search(str(it.value)) for it in texts
+                ):
+                    marked.add(target)
+            case ir.Assign(ir.Element(ir.Var(target))):
+                foreign.add(target)
+        for part in expressions(statement):
+            if isinstance(part, ir.Invoke) or (isinstance(part, ir.Call) and _may_fill(part)):
+                foreign.update(it.variable for it in part.arguments if isinstance(it, ir.Var))
+    return marked - foreign
+
+
+def _is_own(text: ir.Expr, target: Variable) -> bool:
+    return isinstance(text, ir.Literal | ir.Concat | ir.Formatted) or text == ir.Var(target)
+
+
+def _may_fill(call: ir.Call) -> bool:
+    return Effect.CHANGES in call.builtin.effects and call.builtin is not builtins.SET
