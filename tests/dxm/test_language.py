@@ -46,6 +46,26 @@ def test_scribas_defects_are_not_copied(bench, source, shown):
     assert bench.printed(source) == shown.split("|")
 
 
+def test_resume_next_after_a_failed_for_steps_and_after_a_failed_step_enters_the_body(bench):
+    """As scriba printed it."""
+    source = """
+        OPTION RaiseMathError 3
+        n = 0
+        ON ERROR GOTO Failed
+        FOR b = 0 TO UBOUND(v)
+          PRINT "in "
+        NEXT
+        PRINT "out"
+        Failed:
+        n += 1
+        PRINT n, " "
+        IF n > 3 THEN STOP
+        ON ERROR GOTO Failed
+        RESUME NEXT
+    """
+    assert bench.run(source).output == "1 2 in 3 in 4 "
+
+
 @pytest.mark.parametrize("line_end", ["\n", "\r", "\r\n"])
 def test_the_forms_of_the_manual_and_of_real_scripts(bench, line_end):
     lines = [

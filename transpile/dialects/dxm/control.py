@@ -223,7 +223,10 @@ class Control:
             )
             return cleared, ir.Do(cancel), ir.Goto(self._label(self._paths.target(statement.word)))
         onward = statement.verb == "RESUME NEXT"
-        lines = {self._number(it): it + onward for it in self._paths.resumable}
+        lines = {
+            self._number(it): self._paths.resumed_at(it) if onward else it
+            for it in self._paths.resumable
+        }
         nothing = ir.Fail(int(DeviceCode.NOTHING_TO_RESUME), TEXTS[30], fatal=True)
         return cleared, *self._jump_by(position, self._failed_at(), lines, nothing)
 

@@ -47,7 +47,14 @@ class Paths:
         return self._routine.labels[label_key(label)]
 
     def after_error(self, position: int, handler: str) -> int:
-        return position + 1 if handler == ErrorTrap.NEXT else self.target(handler)
+        return self.resumed_at(position) if handler == ErrorTrap.NEXT else self.target(handler)
+
+    def resumed_at(self, position: int) -> int:
+        """Where RESUME NEXT goes on. scriba has a loop's stepping between its FOR and its body."""
+        statement = self._statements[position]
+        if statement.verb in ("FOR", "NEXT") and statement.values:
+            return statement.partner + (statement.verb == "NEXT")
+        return position + 1
 
     @property
     def resumable(self) -> list[int]:
@@ -66,7 +73,7 @@ class Paths:
             case "GOTO" | "GOSUB" | "RESUME" if statement.word:
                 targets = [self.target(statement.word)]
             case "RESUME" | "RESUME NEXT":
-                targets = [n + (verb == "RESUME NEXT") for n in self.resumable]
+                targets = [n if verb == "RESUME" else self.resumed_at(n) for n in self.resumable]
             case "RETURN":
                 targets = [n + 1 for n in self.gosubs]
             case "EXIT FUNCTION":
