@@ -8,6 +8,7 @@ from transpile.diagnostics import Code
 from transpile.dialects.dscript import builtins as dscript
 from transpile.dialects.dxm import builtins as dxm
 from transpile.dialects.ewon import builtins, system
+from transpile.dialects.wmpro import builtins as wmpro
 from transpile.ir.builtins import Builtin, Form
 from transpile.registry import DIALECTS
 
@@ -30,7 +31,8 @@ def in_python(row: Builtin, device: str = "ewon") -> str:
             return f".{row.runtime}({', '.join(names[1:])})"
         case Form.OWN_METHOD:
             return f'text.{row.runtime}("{row.fixed[0]}")'
-    return f"{path}({', '.join(names).replace('argument 1', 'text')})"
+    unnamed = "value" if device == "wmpro" else "text"
+    return f"{path}({', '.join(names).replace('argument 1', unnamed)})"
 
 
 def ewon_rows() -> dict[str, Builtin]:
@@ -63,6 +65,17 @@ def dscript_rows() -> dict[str, Builtin]:
     return rows
 
 
+def wmpro_rows() -> dict[str, Builtin]:
+    on_objects = wmpro.OBJECT_FUNCTIONS | wmpro.OBJECT_COMMANDS
+    rows = (
+        wmpro.FUNCTIONS | wmpro.VALUES | wmpro.COMMANDS | {k: v.row for k, v in on_objects.items()}
+    )
+    rows |= {"CALL Group.Iterator": wmpro.ITERATE, "Group.COUNT": wmpro.COUNT}
+    rows |= {f"Group.Variable.{word}": row for word, row in wmpro.STATISTICS.items()}
+    rows |= dict.fromkeys(wmpro.CLOCK_PARTS, wmpro.CLOCK) | wmpro.OPERATORS | wmpro.OF_ITERATOR
+    return dict(sorted((rows | {"Channel.SCALE :=": wmpro.SET_CHANNEL}).items()))
+
+
 def pages() -> dict[Path, str]:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(DOCS / "templates"),
@@ -78,6 +91,7 @@ def pages() -> dict[Path, str]:
         "dxm": dxm,
         "dxm_rows": dxm_rows(),
         "ewon_rows": ewon_rows(),
+        "wmpro_rows": wmpro_rows(),
         "in_python": in_python,
     }
     names = environment.list_templates()

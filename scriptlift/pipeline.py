@@ -88,11 +88,14 @@ def compile_file(path: Path, reading: Reading, *, formatted: bool = False) -> Co
         return Compiled(with_error(report, Code.TOO_COMPLEX, "the program is nested too deeply"))
     except Exception as error:  # noqa: BLE001 - one file must not stop a whole folder
         return Compiled(with_error(report, Code.INTERNAL, f"{type(error).__name__}: {error}"))
-    dispatching = sum(routine.dispatches for routine in program.routines)
-    report = replace(
-        report, routines=len(program.routines), dispatch_routines=dispatching, code=code
+    routines = [it for one in (program, *program.parts) for it in one.routines]
+    dispatching = sum(routine.dispatches for routine in routines)
+    report = replace(report, routines=len(routines), dispatch_routines=dispatching, code=code)
+    return Compiled(
+        _with(report, [it for one in (program, *program.parts) for it in one.findings]),
+        paced,
+        emitted,
     )
-    return Compiled(_with(report, program.findings), paced, emitted)
 
 
 def _with(report: Report, more: Iterable[Diagnostic], *, excuse: bool = False) -> Report:

@@ -2,9 +2,11 @@
 
 from pathlib import PurePath
 
-from transpile.dialects import Dialect, dscript, dxm, ewon
+from transpile.dialects import Dialect, dscript, dxm, ewon, wmpro
 
-DIALECTS = {dialect.name: dialect for dialect in (ewon.DIALECT, dxm.DIALECT, dscript.DIALECT)}
+DIALECTS = {
+    dialect.name: dialect for dialect in (ewon.DIALECT, dxm.DIALECT, dscript.DIALECT, wmpro.DIALECT)
+}
 MODULES = tuple(it for dialect in DIALECTS.values() for it in dialect.modules)
 
 

@@ -80,6 +80,9 @@ class Field:
     def integer(self) -> int:
         return self.value if type(self.value) is int else self.fail("expected a whole number")
 
+    def number(self) -> float:
+        return self.value if isinstance(self.value, int | float) else self.fail("expected a number")
+
     def choice(self, choices: Collection[str]) -> str:
         if self.text() not in choices:
             self.fail(f"expected one of: {', '.join(choices)}")

@@ -71,10 +71,10 @@ class Scheduler:
     def after(self, seconds: float, action: Action, phase: Phase = Phase.DEVICE) -> Event:
         return self.at(self.clock.now() + microseconds(seconds), action, phase)
 
-    def every(self, seconds: float, action: Action) -> Event:
+    def every(self, seconds: float, action: Action, phase: Phase = Phase.DEVICE) -> Event:
         """Repeat without drift: each call is due one period after the last was due."""
         period = microseconds(seconds)
-        return self._book(self.clock.now() + period, Phase.DEVICE, Event(action, period))
+        return self._book(self.clock.now() + period, phase, Event(action, period))
 
     def spawn(self, body: Action, delay: float = 0) -> Task:
         task = Task(body)

@@ -34,6 +34,12 @@ def shortest(value: object) -> object:
 
 def to_json(record: Record) -> str:
     """One line of a trace file. JSON has no infinity or NaN, so those are written as text."""
-    if isinstance(value := record.get("value"), float):
-        record = {**record, "value": shortest(value) if math.isfinite(value) else str(value)}
+    if "value" in record:
+        record = {**record, "value": _for_json(record["value"])}
+    if "values" in record:
+        record = {**record, "values": {k: _for_json(it) for k, it in record["values"].items()}}
     return json.dumps(record)
+
+
+def _for_json(value: object) -> object:
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else shortest(value)

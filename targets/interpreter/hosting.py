@@ -18,17 +18,25 @@ from transpile.ir.program import Program, Routine
 
 
 def interpreted(program: Program, folder: Path | None, lower_text: LowerText | None) -> Runnable:
-    hosting = _Hosting(program)
+    parts: dict[str, tuple[type, Bindings]] = {}
+    runtime, position = import_module(program.device.module), Position()
+    for part in program.parts:
+        hosted = _Hosting(part, parts, position)
+        made = type(part.source, (getattr(runtime, part.base),), hosted.members())
+        parts[part.source] = made, hosted.bindings
+    hosting = _Hosting(program, parts, position)
     members = hosting.members()
     if program.exposures is not None and lower_text:
         members["evaluator"] = TextRunner(lower_text, hosting.exposed())
-    controller = getattr(import_module(program.device.module), program.device.class_name)
+    controller = getattr(runtime, program.device.class_name)
     return Runnable(controller, type("Interpreted", (), members), folder, hosting.locate)
 
 
 class _Hosting:
-    def __init__(self, program: Program) -> None:
-        self._program, self._main, self._position = program, Steps(program.main), Position()
+    def __init__(
+        self, program: Program, parts: dict[str, tuple[type, Bindings]], position: Position
+    ) -> None:
+        self._program, self._main, self._position = program, Steps(program.main), position
         variables: dict[ir.Variable, str] = {}
         taken = set()
         for declaration in program.globals:
@@ -40,7 +48,7 @@ class _Hosting:
         called = (*self._main.labels, *(routine.name for routine in program.routines))
         routines = {name: f"call {name}" for name in called}
         starts = routines | {it: f"start {it}" for it in self._main.labels}
-        self._bindings = Bindings(variables, routines, starts)
+        self.bindings = Bindings(variables, routines, starts, parts)
 
     def locate(self, _: BaseException) -> str:
         return self._program.place(self._position.line)
@@ -49,14 +57,14 @@ class _Hosting:
         table: dict[str, str | None] = {}
         for it in self._program.exposures or ():
             if isinstance(it.target, str):
-                names = self._bindings.starts if it.starts_work else self._bindings.routines
+                names = self.bindings.starts if it.starts_work else self.bindings.routines
                 table[it.key] = names[it.target]
             else:
-                table[it.key] = self._bindings.variables[it.target] if it.target else None
+                table[it.key] = self.bindings.variables[it.target] if it.target else None
         return table
 
     def members(self) -> dict[str, object]:
-        bindings = self._bindings
+        bindings = self.bindings
         members: dict[str, object] = {"__init__": lambda host, device: self._build(host, device)}
         for label in self._main.labels:
             members[bindings.routines[label]] = self._section(label, is_call=True)
@@ -78,11 +86,12 @@ class _Hosting:
 
     def _build(self, host: Any, device: Controller) -> None:
         host.device = device
-        host.machine = Machine(device, host, self._bindings, self._position)
+        setattr(host, self._program.device.attribute, device)
+        host.machine = Machine(device, host, self.bindings, self._position)
         for declaration in self._program.globals:
             if declaration.initial and not declaration.in_class:
                 value = host.machine.value(declaration.initial, Frame())
-                setattr(host, self._bindings.variables[declaration.variable], value)
+                setattr(host, self.bindings.variables[declaration.variable], value)
 
     def _deeper(self, machine: Machine, code: Steps, start: int, frame: Frame) -> ir.Stmt | None:
         if self._position.depth >= self._program.device.deepest_call:

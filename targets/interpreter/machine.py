@@ -146,6 +146,9 @@ class Machine:
                 return _assignment(values.cell(variable), values.of(value))
             case ir.Assign(ir.Element(array, indices), value):
                 return _storing(values.of(array), values.index(indices), values.of(value))
+            case ir.Assign(ir.Member(owner=ir.Expr() as owner) as member, value):
+                find, name, work = values.of(owner), values.name_of(member), values.of(value)
+                return lambda frame: setattr(find(frame), name, work(frame))
             case ir.Do(call):
                 return _for_effect(values.of(call))
             case ir.Gosub(label):

@@ -5,7 +5,7 @@ Globals and routines are attributes of a host, as in a converted program.
 
 import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
@@ -54,6 +54,7 @@ class Bindings:
     variables: Mapping[Variable, str]
     routines: Mapping[str, str]
     starts: Mapping[str, str]
+    parts: Mapping[str, tuple[type, "Bindings"]] = field(default_factory=dict)
 
 
 class _Global(Ref[Any]):
@@ -111,9 +112,20 @@ class Values:
                 return self._apply(lambda owner, *at: owner.ref(*at), (array, *indices))
             case ir.Boxed(_, value):
                 return _applied(Ref, [self.of(value)])
+            case ir.Member(_, part, member, owner):
+                holder = self.of(owner) if owner else lambda _: self._bindings.parts[part][0]
+                if member is None:
+                    return holder
+                return _applied(getattr, [holder, lambda _: self.name_of(expression)])
             case ir.Entry(label):
                 return lambda _: getattr(self._host, self._bindings.starts[label])
         raise TypeError(expression)
+
+    def name_of(self, member: ir.Member) -> str:
+        _, bindings = self._bindings.parts[member.part]
+        if isinstance(member.member, Variable):
+            return bindings.variables[member.member]
+        return bindings.routines[str(member.member)]
 
     def index(self, indices: tuple[Expr, ...]) -> Work:
         return self._apply(lambda *at: at, indices) if indices[1:] else self.of(indices[0])
@@ -167,6 +179,8 @@ class Values:
                 return self._apply(find, arguments)
             case Form.SET_OWN_ATTRIBUTE:
                 return self._apply(lambda value, own: setattr(own, name, value), arguments[::-1])
+            case Form.OWN_CALL:
+                return self._apply(operator.call, arguments)
             case Form.ATTRIBUTE:
                 return lambda _: find(device)
             case Form.SET_ATTRIBUTE:

@@ -11,7 +11,7 @@ from targets.python.text import string
 from transpile.ir import nodes as ir
 from transpile.ir.builtins import TRUTH, Builtin, Constant, Form
 from transpile.ir.nodes import Expr, Variable
-from transpile.ir.program import Program
+from transpile.ir.program import Names, Program
 from transpile.ir.walk import passed_by_reference
 
 Node = cst.BaseExpression
@@ -89,9 +89,8 @@ def _bracketed(node: Node, binding: Binding, at_least: Binding) -> Node:
 
 
 class Expressions:
-    def __init__(self, program: Program, imports: Imports) -> None:
-        assert program.names is not None
-        self.imports, self.members = imports, program.names.members
+    def __init__(self, program: Program, names: Names, imports: Imports) -> None:
+        self.imports, self.members = imports, names.members
         self.locals: Mapping[Variable, str] = {}
         self.parts: dict[str, None] = {}
         """The parts of the device that the class needs short names for."""
@@ -172,10 +171,8 @@ class Expressions:
     def _atom(self, expression: Expr) -> Node:
         match expression:
             case ir.Var(variable):
-                holder = self.holder(variable)
-                return (
-                    cst.Attribute(holder, cst.Name("value")) if self.is_boxed(variable) else holder
-                )
+                held = self.holder(variable)
+                return cst.Attribute(held, cst.Name("value")) if self.is_boxed(variable) else held
             case ir.Bind(_, variable, value):
                 brackets = [cst.LeftParen()], [cst.RightParen()]
                 return cst.NamedExpr(self.holder(variable), self.emit(value, Binding.OR), *brackets)
@@ -202,6 +199,10 @@ class Expressions:
                 return called(ref, *map(self.emit, indices))
             case ir.Boxed(_, value):
                 return called(self.imports.name("runtime_lib", "Ref"), self.emit(value))
+            case ir.Member(_, part, member, owner):
+                names = self.imports.parts[part]
+                holder = self.emit(owner) if owner else cst.Name(names.class_name)
+                return cst.Attribute(holder, cst.Name(names.members[member])) if member else holder
             case ir.Entry(label):
                 return self.method(label)
         raise TypeError(expression)
@@ -267,6 +268,8 @@ class Expressions:
                 return cst.Attribute(
                     self.emit(arguments[0], Binding.ATOM), cst.Name(builtin.runtime)
                 )
+            case Form.OWN_CALL:
+                return called(*map(self.emit, arguments))
             case Form.ATTRIBUTE:
                 return self.on_device(builtin)
             case Form.ITEM:

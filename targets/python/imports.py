@@ -3,9 +3,11 @@
 import re
 import sys
 from collections import defaultdict
+from collections.abc import Mapping
 
 import libcst as cst
 
+from transpile.ir.program import Names
 from transpile.ir.types import ANY, BOOL, INT, NUMBER, REAL, TEXT, VOID, Array, Type
 
 _ANNOTATIONS: dict[Type, str] = {
@@ -26,8 +28,8 @@ def _natural(name: str) -> str:
 
 
 class Imports:
-    def __init__(self, runtime: str) -> None:
-        self._runtime = runtime
+    def __init__(self, runtime: str, parts: Mapping[str, Names]) -> None:
+        self._runtime, self.parts = runtime, parts
         self._names: dict[str, set[str]] = defaultdict(set)
         self._modules: set[str] = set()
 
@@ -43,6 +45,8 @@ class Imports:
         return cst.Attribute(cst.Name(module), cst.Name(name))
 
     def annotation(self, type_: Type, *, boxed: bool = False) -> cst.Annotation:
+        if isinstance(type_, Array) and not type_.module:
+            return cst.Annotation(cst.Name(self.parts[type_.name].class_name))
         if isinstance(type_, Array):
             return cst.Annotation(self.name(type_.module, type_.name))
         plain = self.name(self._runtime, "Value") if type_ is ANY else cst.Name(_ANNOTATIONS[type_])

@@ -16,6 +16,7 @@ from transpile.ir.walk import code, is_trivia
 
 LINE_LENGTH = 100
 _INDENT = 4
+_KEPT_CLAMP = cst.Comment("# noqa: PLR1730")
 
 
 def spacing(trivia: Sequence[Stmt], *, at_start: bool = False) -> list[cst.EmptyLine]:
@@ -44,10 +45,21 @@ def beside(
     return trivia, cst.TrailingWhitespace()
 
 
-def _stays_put(target: ir.Var | ir.Element, amount: ir.Expr) -> bool:
+def _stays_put(target: ir.Var | ir.Element | ir.Member, amount: ir.Expr) -> bool:
     """Whether `a[i] += b`, which finds the element once and first, finds the same one."""
     changes = Effect.CHANGES in effects(target) | effects(amount)
     return isinstance(target, ir.Var) or not (changes or Effect.POLLS in effects(target))
+
+
+def _is_kept_clamp(statement: Stmt, head: cst.CSTNode, depth: int) -> bool:
+    """ruff would have `min` or `max` here. Had that meant the same, `tidy` would have made it."""
+    match statement:
+        case ir.If(ir.Binary(_, "<" | "<=" | ">" | ">=", left, right), then, ()):
+            fits = depth * _INDENT + len(source_of(head) + _KEPT_CLAMP.value) + 6 <= LINE_LENGTH
+            match code(then):
+                case [ir.Assign(target, value)]:
+                    return fits and {left, right} == {target, value}
+    return False
 
 
 class Statements:
@@ -78,11 +90,19 @@ class Statements:
         return cst.IndentedBlock([cst.SimpleStatementLine([cst.Pass()], rest)])
 
     def _statement(
-        self, statement: Stmt, trivia: list[Stmt], depth: int, *, at_start: bool
+        self,
+        statement: Stmt,
+        trivia: list[Stmt],
+        depth: int,
+        *,
+        at_start: bool,
+        is_elif: bool = False,
     ) -> cst.BaseStatement:
         self.lines.append(statement.span.line)
         head = self._head(statement)
         above, end = beside(trivia, statement.span.line, head, depth)
+        if not is_elif and _is_kept_clamp(statement, head, depth):
+            above, end = trivia, cst.TrailingWhitespace(cst.SimpleWhitespace("  "), _KEPT_CLAMP)
         leading = spacing(above, at_start=at_start)
         if isinstance(head, cst.BaseSmallStatement):
             return cst.SimpleStatementLine([head], leading, end)
@@ -113,7 +133,7 @@ class Statements:
                 after = tuple(it for it in body[at + 1 :] if isinstance(it, ir.Comment))
                 arm = "otherwise" if only.otherwise else "then"
                 only = replace(only, **{arm: getattr(only, arm) + after})
-                made = self._statement(only, list(body[:at]), depth, at_start=True)
+                made = self._statement(only, list(body[:at]), depth, at_start=True, is_elif=True)
                 assert isinstance(made, cst.If)
                 return made
         return self._otherwise(body, depth)
@@ -176,7 +196,9 @@ class Statements:
                 return cst.AugAssign(place, ARITHMETIC[op][1], self._emit(right))
         return cst.Assign([cst.AssignTarget(place)], self._emit(value))
 
-    def _assignment(self, target: ir.Var | ir.Element, value: ir.Expr) -> cst.BaseSmallStatement:
+    def _assignment(
+        self, target: ir.Var | ir.Element | ir.Member, value: ir.Expr
+    ) -> cst.BaseSmallStatement:
         place = self._emit(target)
         assert isinstance(place, cst.Name | cst.Attribute | cst.Subscript)
         match target, value:

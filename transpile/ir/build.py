@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from transpile.ir.builtins import ROUND, WRAP, Builtin, Effect
+from transpile.ir.builtins import ROUND, WRAP, Builtin, Effect, Form, Parameter
 from transpile.ir.nodes import (
     Assign,
     Binary,
@@ -35,6 +35,15 @@ _OPPOSITE = _EXACT_OPPOSITE | {"<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 def call(builtin: Builtin, *arguments: Expr) -> Call:
     return Call(builtin, arguments, span=arguments[0].span) if arguments else Call(builtin)
+
+
+def described(runtime: str, module: str, result: Type, /, *plain: Expr, **options: Expr) -> Call:
+    """A call whose row is made to fit it: of a function, or without a module of the device."""
+    parameters = [Parameter("value", it.type) for it in plain]
+    parameters += [Parameter(name, it.type, named=True) for name, it in options.items()]
+    form, effect = (Form.FUNCTION, Effect.NONE) if module else (Form.METHOD, Effect.CHANGES)
+    row = Builtin(runtime, tuple(parameters), result, effect, form, module)
+    return Call(row, (*plain, *options.values()))
 
 
 def binary(result: Type, op: str, left: Expr, right: Expr) -> Binary:

@@ -44,6 +44,7 @@ class Form(Enum):
     OWN_METHOD = "a.f(b)"
     OWN_ATTRIBUTE = "a.f"
     SET_OWN_ATTRIBUTE = "a.f = b"
+    OWN_CALL = "a(b)"
     CONSTANT = "f"
 
 

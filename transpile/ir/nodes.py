@@ -249,6 +249,19 @@ class Entry(Expr):
 
 
 @dataclass(frozen=True)
+class Member(Typed):
+    """The class of one of the program's parts, or a variable or routine as that class holds it.
+
+    With an owner, it is the variable of that instance.
+    """
+
+    part: str
+    member: Variable | str | None = None
+    owner: Expr | None = None
+    OPERANDS = ("owner",)
+
+
+@dataclass(frozen=True)
 class Attempt(Expr):
     """Part of an IF or FOR line. If it fails and the script resumes, it counts as `fallback`."""
 
@@ -290,7 +303,7 @@ class Blank(Stmt):
 
 @dataclass(frozen=True)
 class Assign(Stmt):
-    target: Var | Element
+    target: Var | Element | Member
     value: Expr
     OPERANDS = ("value", "target")
 

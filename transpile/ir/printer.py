@@ -1,6 +1,7 @@
 """The IR as text, for tests and for whoever works on a pass."""
 
 from collections.abc import Iterator
+from textwrap import indent
 
 from transpile.ir import nodes as ir
 from transpile.ir.program import Declaration, Program, Routine
@@ -15,7 +16,8 @@ def print_program(program: Program) -> str:
         lines += ["main:", *_body(program.main)]
     for routine in program.routines:
         lines += _routine(routine)
-    return "\n".join(lines) + "\n"
+    parts = (f"part {it.source}:\n{indent(print_program(it), '  ')}" for it in program.parts)
+    return "\n".join(lines) + "\n" + "".join(parts)
 
 
 def show(expression: ir.Expr) -> str:
@@ -50,6 +52,9 @@ def show(expression: ir.Expr) -> str:
             return f"ref {show(target)}"
         case ir.Entry(label):
             return f"entry {label}"
+        case ir.Member(_, part, member, owner):
+            name = member.name if isinstance(member, ir.Variable) else member
+            return (show(owner) if owner else part) + (f".{name}" if name else "")
         case ir.Attempt(value, fallback):
             return f"attempt({show(value)}, {show(fallback)})"
     raise TypeError(expression)

@@ -93,6 +93,7 @@ class Names:
     class_name: str
     members: Mapping[Variable | str, str]
     locals: Mapping[str, Mapping[Variable, str]]
+    parts: Mapping[str, "Names"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,11 @@ class Program:
     """What the passes have to say."""
     names: Names | None = None
     files: Files = field(default_factory=Files)
+    parts: tuple["Program", ...] = ()
+    """Further classes of the module, each with its name as `source`. They share the constants."""
+    base: str = ""
+    """Of a part: the runtime's class that it extends, and that gives it its controller."""
+    preface: Body = ()
 
     def place(self, line: int) -> str:
         name, line = self.files.place(line)

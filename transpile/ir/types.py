@@ -26,7 +26,7 @@ class Array:
     element: Scalar
     module: str
     name: str
-    """The runtime class."""
+    """The runtime class. Without a module, one of the program's parts."""
     bounds: tuple[int, int] | None = field(default=None, compare=False)
     """Of its elements."""
 

@@ -26,6 +26,8 @@ def verify(program: Program, *, structured: bool) -> None:
         raise InvalidIR(f"the entries {sorted(missing)} do not exist")
     for routine in (Routine("main", program.main), *program.routines):
         _Checker(program, routines, routine, starts, structured).check()
+    for part in program.parts:
+        verify(part, structured=structured)
 
 
 def _labels(body: ir.Body) -> set[str]:

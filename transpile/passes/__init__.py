@@ -1,6 +1,7 @@
 """The passes, in order. Each is a function from a program to a program with the same behaviour."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from transpile.ir.program import Program
 from transpile.ir.verify import InvalidIR, verify
@@ -38,6 +39,8 @@ PASSES: tuple[Callable[[Program], Program], ...] = (
 def run_passes(program: Program, *, verify_each: bool = False) -> Program:
     structured = False
     for apply in PASSES:
+        if apply is not choose_names:  # That one must see all the classes together.
+            program = replace(program, parts=tuple(map(apply, program.parts)))
         program = apply(program)
         structured |= apply is structure_jumps
         if verify_each or apply is PASSES[-1]:

@@ -15,7 +15,7 @@ from transpile.ir.nodes import (
     Var,
     Variable,
 )
-from transpile.ir.program import Program
+from transpile.ir.program import Program, Routine
 from transpile.ir.walk import (
     all_expressions,
     assigned,
@@ -36,7 +36,8 @@ def has_effect(node: Node, effect: Effect) -> bool:
 class Calls:
     def __init__(self, program: Program) -> None:
         self.routines = {routine.name: routine for routine in program.routines}
-        self.first = next(iter(program.entries.values()))
+        self.first = next(iter(program.entries.values()), "")
+        self.routines.setdefault(self.first, Routine("", ()))  # A part may have no entry.
         targets = [it.target for it in program.exposures or ()]
         self.exposed_variables = {it for it in targets if isinstance(it, Variable)}
         self.exposed_variables.update(it.variable for it in program.globals if it.in_class)

@@ -20,7 +20,7 @@ _BLANKS: dict[Type, Expr] = {INT: ir.Literal(0), REAL: ir.Literal(0.0), TEXT: ir
 
 def name_constants(program: Program) -> Program:
     calls, bits = Calls(program), Bits()
-    if calls.clears:
+    if calls.clears or program.base:
         return program
     unset = _read_unset(program, calls, bits)
     everything = [it for body in program.bodies for it in statements(body)]

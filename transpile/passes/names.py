@@ -5,13 +5,15 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
+from importlib import import_module
 from pathlib import PurePath
 
 from transpile.ir import nodes as ir
+from transpile.ir.builtins import Builtin
 from transpile.ir.nodes import Variable
-from transpile.ir.program import Names, Program, Routine
+from transpile.ir.program import Declaration, Names, Program, Routine
 from transpile.ir.types import Array
-from transpile.ir.walk import all_expressions, assigned, bound, reads, statements
+from transpile.ir.walk import all_expressions, assigned, bound, expressions, reads, statements
 
 _TYPES = ("int", "float", "str", "bool", "format")
 _CLASSES = ("Ref", "GoTo", "EndRequest", "Evaluator", "Value")
@@ -35,60 +37,86 @@ class _Namespace:
         self._reserved = {*keyword.kwlist, *_EASILY_MISREAD, *reserved}
         self._taken: set[str] = set()
 
-    def take(self, wanted: str, distinction: str) -> str:
-        spaced = f"{wanted}_" if wanted in self._reserved else wanted
-        longer = f"{wanted}_{distinction}"
-        options = (spaced, longer, *(f"{longer}_{n}" for n in range(2, 3 + len(self._taken))))
+    def take(self, wanted: str, distinction: str, glue: str = "_") -> str:
+        spaced = wanted + glue if wanted in self._reserved else wanted
+        longer = wanted + glue + distinction
+        options = (spaced, longer, *(f"{longer}{glue}{n}" for n in range(2, 3 + len(self._taken))))
         name = next(it for it in options if it not in self._taken and it not in self._reserved)
         self._taken.add(name)
         return name
 
 
 def choose_names(program: Program) -> Program:
-    declared = (*program.globals, *(it for routine in program.routines for it in routine.locals))
-    decorators = [it.decorator for it in program.routines if it.decorator]
-    values = (*(it.initial for it in declared if it.initial), *decorators)
-    bodies = (*program.bodies, tuple(map(ir.Do, values)))
-    rows = {
-        it.builtin for body in bodies for it in all_expressions(body) if isinstance(it, ir.Call)
-    }
+    everything, device = (program, *program.parts), program.device
+    rows = {row for it in everything for row in _rows(it)}
     functions = {name for row in rows if row.module for name in (row.module, row.runtime)}
-    parts = {row.part for row in rows if row.part}
-    device = program.device
-    reserved = {"self", "evaluator", device.attribute, *parts, *program.entries, *_TYPES}
+    space = _Namespace(functions)
+    constants: dict[Variable | str, str] = {
+        it: space.take(identifier(it.name, "value").upper(), _kind(it).upper())
+        for it in sorted(
+            (it.variable for it in program.globals if it.constant), key=_plainest_first
+        )
+    }
+    imported = {*_CLASSES, device.class_name, device.error_class, *functions, *constants.values()}
+    imported.update(name for it in everything for name in (it.base, *_classes_used(it)))
+    classes = _Namespace(imported)
+
+    def names_of(one: Program, title: str, distinction: str) -> Names:
+        words = "".join(it.capitalize() for it in identifier(title, distinction).split("_"))
+        own = {it.name: _local_names(it, ("self", *functions, *_TYPES)) for it in one.routines}
+        members = constants | _member_names(one)
+        return Names(classes.take(words, distinction.capitalize(), glue=""), members, own)
+
+    parts = {it.source: names_of(it, it.source, it.base.lower()) for it in program.parts}
+    main = names_of(program, PurePath(program.source).name.partition(".")[0], "script")
+    return replace(program, names=replace(main, parts=parts))
+
+
+def _declared(program: Program) -> list[Declaration]:
+    return [*program.globals, *(it for routine in program.routines for it in routine.locals)]
+
+
+def _called_in(values: Iterable[ir.Expr | None]) -> set[Builtin]:
+    parts = (part for value in values if value for part in expressions(value))
+    return {it.builtin for it in parts if isinstance(it, ir.Call)}
+
+
+def _rows(program: Program) -> set[Builtin]:
+    values = [
+        *(it.initial for it in _declared(program)),
+        *(it.decorator for it in program.routines),
+    ]
+    inside = (it for body in program.bodies for it in all_expressions(body))
+    return _called_in(values) | {it.builtin for it in inside if isinstance(it, ir.Call)}
+
+
+def _classes_used(program: Program) -> set[str]:
+    types = [it.variable.type for it in _declared(program)]
+    types += [it.type for routine in program.routines for it in routine.parameters]
+    return {it.name for it in types if isinstance(it, Array) and it.module}
+
+
+def _member_names(program: Program) -> dict[Variable | str, str]:
+    reserved = {"self", "evaluator", program.device.attribute, *program.entries, *_TYPES}
+    if program.base:
+        reserved.update(dir(getattr(import_module(program.device.module), program.base)))
+    reserved.update(row.part for row in _rows(program))
     # What the class's own body calls must not be hidden by a member.
-    opening = (it.initial for it in program.globals if it.in_class and it.initial)
-    described = all_expressions(map(ir.Do, (*opening, *decorators)))
-    reserved.update(it.builtin.runtime for it in described if isinstance(it, ir.Call))
-    members = _Namespace(reserved)
-    constants = _Namespace(functions)
+    opening = [it.initial for it in program.globals if it.in_class]
+    reserved.update(
+        it.runtime for it in _called_in(opening + [it.decorator for it in program.routines])
+    )
+    space = _Namespace(reserved)
     names: dict[Variable | str, str] = {label: name for name, label in program.entries.items()}
-    variables = {it.variable: it.constant for it in program.globals}
     for point in (it.variable for it in program.globals if it.in_class):
-        names[point] = members.take(identifier(point.name, "value"), _kind(point))
-        del variables[point]
+        names[point] = space.take(identifier(point.name, "value"), _kind(point))
     for routine in program.routines:
         if routine.name not in names:
-            names[routine.name] = members.take(_method_name(routine), "routine")
-    for variable in sorted(variables, key=_plainest_first):
-        wanted, kind = identifier(variable.name, "value"), _kind(variable)
-        if variables[variable]:
-            names[variable] = constants.take(wanted.upper(), kind.upper())
-        else:
-            names[variable] = members.take(wanted, kind)
-    own = {it.name: _local_names(it, ("self", *functions, *_TYPES)) for it in program.routines}
-    types = [it.variable.type for it in declared]
-    types += [it.type for routine in program.routines for it in routine.parameters]
-    classes = (it.name for it in types if isinstance(it, Array))
-    imported = (
-        *_CLASSES,
-        *classes,
-        device.class_name,
-        device.error_class,
-        *functions,
-        *names.values(),
-    )
-    return replace(program, names=Names(_class_name(program.source, imported), names, own))
+            names[routine.name] = space.take(_method_name(routine), "routine")
+    others = (it.variable for it in program.globals if not (it.constant or it.in_class))
+    for variable in sorted(others, key=_plainest_first):
+        names[variable] = space.take(identifier(variable.name, "value"), _kind(variable))
+    return names
 
 
 def _kind(variable: Variable) -> str:
@@ -127,10 +155,3 @@ def _local_names(routine: Routine, reserved: Iterable[str]) -> dict[Variable, st
             wanted = f"_{wanted}"
         names[variable] = "_" if variable.name == "_" else space.take(wanted, _kind(variable))
     return names
-
-
-def _class_name(source: str, taken: Iterable[str]) -> str:
-    words = identifier(PurePath(source).name.partition(".")[0], "script").split("_")
-    name = "".join(word.capitalize() for word in words)
-    clashes = name in taken or keyword.iskeyword(name) or name in _EASILY_MISREAD
-    return f"{name}Script" if clashes else name

@@ -6,7 +6,7 @@ from transpile.ir import nodes as ir
 from transpile.ir.build import binary, call, effects, negated
 from transpile.ir.builtins import AS_BOOL, LEAST, MOST, Effect
 from transpile.ir.nodes import Body, If, Literal, Stmt, Var, Variable
-from transpile.ir.program import Program, Routine
+from transpile.ir.program import Declaration, Program, Routine
 from transpile.ir.types import ANY, BOOL, INT, TEXT
 from transpile.ir.walk import (
     assigned,
@@ -28,10 +28,23 @@ _LONGEST_EARLY_EXIT = 4
 
 def tidy(program: Program) -> Program:
     shared = passed_by_reference(program.bodies)
-    program = program.map_routines(lambda routine: _tidy_routine(routine, shared))
+    # In a part, what the class's body describes may act on each write.
+    active = {it.variable for it in program.globals if it.in_class and program.base}
+    program = program.map_routines(lambda routine: _tidy_routine(routine, shared, active))
     used = _mentioned(program.bodies) | {it.target for it in program.exposures or ()}
-    kept = (it for it in program.globals if it.variable in used or it.constant or it.in_class)
+    used.update(it.variable for it in program.globals if it.constant or it.in_class)
+    kept = (it for it in program.globals if it.variable in used)
+    remarks = [it for old in program.globals if old.variable not in used for it in _remarks_on(old)]
+    if remarks:
+        first, *others = program.routines
+        program = replace(program, routines=(replace(first, body=(*remarks, *first.body)), *others))
     return replace(program, globals=tuple(kept))
+
+
+def _remarks_on(gone: Declaration) -> list[Stmt]:
+    """A comment outlives the declaration of a variable that is now local, or unused."""
+    texts = (it.text for it in gone.comments if isinstance(it, ir.Comment))
+    return [ir.Comment(f" {gone.variable.name}: {it.strip()}") for it in texts]
 
 
 def _mentioned(bodies: tuple[Body, ...]) -> set[Variable | str | None]:
@@ -39,11 +52,11 @@ def _mentioned(bodies: tuple[Body, ...]) -> set[Variable | str | None]:
     return {variable for it in everything for variable in (*reads(it), assigned(it))}
 
 
-def _tidy_routine(routine: Routine, shared: set[Variable]) -> Routine:
+def _tidy_routine(routine: Routine, shared: set[Variable], active: set[Variable]) -> Routine:
     plain = {it for it in routine.own_variables - shared if not it.by_reference}
     body, before = _in_source_order(routine.body), None
     while body != before:
-        body, before = _Tidier(plain).body(_without_last(body, ir.Return())), body
+        body, before = _Tidier(plain, active).body(_without_last(body, ir.Return())), body
     used = _mentioned((body,))
     return replace(
         routine, body=body, locals=tuple(it for it in routine.locals if it.variable in used)
@@ -96,8 +109,8 @@ def _without_last(body: Body, jump: Stmt) -> Body:
 
 
 class _Tidier:
-    def __init__(self, plain_locals: set[Variable]) -> None:
-        self._locals = plain_locals
+    def __init__(self, plain_locals: set[Variable], active: set[Variable]) -> None:
+        self._locals, self._active = plain_locals, active
 
     def body(self, body: Body) -> Body:
         result: list[Stmt] = []
@@ -123,7 +136,8 @@ class _Tidier:
             case ir.Assign(Var(variable) as target, value) if value == target:
                 return () if variable in self._locals else (statement,)
             case If():
-                return _choice(statement)
+                may_clamp = self._active.isdisjoint(map(assigned, statement.then))
+                return (may_clamp and _clamp(statement)) or _choice(statement)
             case ir.Loop():
                 return _loop(replace(statement, body=_without_last(statement.body, ir.Continue())))
         return (statement,)
@@ -176,7 +190,7 @@ def _choice(choice: If) -> Body:
             remarks = tuple(it for it in (*otherwise, *second.then) if isinstance(it, ir.Comment))
             either = binary(BOOL, "or", condition, second.condition)
             return (If(either, remarks + then, second.otherwise, span=choice.span),)
-    return _clamp(choice) or (join_nested_ifs(choice),)
+    return (join_nested_ifs(choice),)
 
 
 def _clamp(choice: If) -> Body:

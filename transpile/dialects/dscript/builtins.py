@@ -32,7 +32,7 @@ def _parameters(names: str) -> tuple[Parameter, ...]:
     return tuple(
         Parameter(
             name.rstrip("?.="),
-            BOOL if name.startswith(("markup", "tcpip")) else ANY,
+            ANY,
             optional=name[-1] in "?.=",
             named=name.endswith("="),
             repeats=name.endswith("..."),

@@ -6,11 +6,12 @@ from dataclasses import replace
 from runtime_lib.dscript import models
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.dscript import assumptions, builtins, syntax
-from transpile.dialects.dscript.builtins import ARRAY, BUFFER, OTHER, PORT, function
+from transpile.dialects.dscript.builtins import ARRAY, BUFFER, OTHER, PORT, RUNTIME
 from transpile.dialects.dscript.expressions import Expressions
 from transpile.dialects.dscript.scope import Symbol
 from transpile.dialects.dscript.syntax import Statement, Value
 from transpile.ir import nodes as ir
+from transpile.ir.build import described
 from transpile.ir.builtins import Builtin
 from transpile.ir.nodes import Body, Expr, Literal, Span, Stmt, Variable
 from transpile.ir.program import Declaration
@@ -85,7 +86,7 @@ class Declarations:
             return symbol, ir.Call(builtins.NEW_BUFFER, sizes)
         if not statement.is_array:
             return symbol, Literal(0)
-        return symbol, _with_options("Array", ARRAY, sizes, _width(symbol.bits))
+        return symbol, described("Array", RUNTIME, ARRAY, *sizes, **_width(symbol.bits))
 
     def _enter(self, name: str, at: Span, symbol: Symbol) -> Variable:
         if name in self._scope.globals or name in self._scope.routines:
@@ -126,11 +127,10 @@ class Declarations:
             self._take_room(memory, count * max(bits // 8, 1), statement.span)
         if variable.type == ARRAY:
             options = _width(bits) | ({"memory": kept[0]} if kept else {})
-            made = _with_options("array", ARRAY, (name, *sizes), options)
+            made = described("array", RUNTIME, ARRAY, name, *sizes, **options)
         else:
-            made = _with_options(
-                f"int{bits}" if bits else "string", variable.type, (name, *sizes, *kept), {}
-            )
+            maker = f"int{bits}" if bits else "string"
+            made = described(maker, RUNTIME, variable.type, name, *sizes, *kept)
         return Declaration(variable, made, in_class=True)
 
     def _take_room(self, memory: str, size: int, at: Span) -> None:
@@ -198,15 +198,8 @@ def _width(bits: int) -> dict[str, Expr]:
     return {} if bits == 32 else {"bits": Literal(bits)}
 
 
-def _with_options(
-    name: str, result: Type, plain: tuple[Expr, ...], options: dict[str, Expr]
-) -> ir.Call:
-    row = function(name, " ".join(["value...", *(f"{it}=" for it in options)]), result)
-    return ir.Call(row, (*plain, *options.values()))
-
-
 def with_markup(declaration: Declaration) -> Declaration:
     old = declaration.initial
     assert isinstance(old, ir.Call)
-    made = _with_options("string", BUFFER, old.arguments, {"markup": Literal(True)})
+    made = described("string", RUNTIME, BUFFER, *old.arguments, markup=Literal(True))
     return replace(declaration, initial=replace(made, span=old.span))

@@ -20,7 +20,7 @@ from transpile.reporting import refuse
 _SPECS = {"D": "d", "H": "X", "B": "b"}
 
 
-def described(value: Expr) -> str:
+def _kind_of(value: Expr) -> str:
     kinds = {TEXT: "text", BUFFER: "a string", ARRAY: "an array", VOID: "no value"}
     return "a number" if value.type in (INT, BOOL) else kinds.get(value.type, "a port")
 
@@ -180,7 +180,7 @@ class Expressions:
 def as_number(value: Expr, at: Span) -> Expr:
     if value.type not in (INT, BOOL):
         raise refuse(
-            Code.ARGUMENTS, at, f"a number is needed here, but this gives {described(value)}"
+            Code.ARGUMENTS, at, f"a number is needed here, but this gives {_kind_of(value)}"
         )
     return call(COUNT, value) if value.type is BOOL else value
 

@@ -23,6 +23,7 @@ from transpile.dialects.dscript.sources import Gathered, for_module, gather, ver
 from transpile.dialects.dscript.statements import Statements
 from transpile.dialects.dscript.syntax import ROUTINES, Statement, statements
 from transpile.ir import nodes as ir
+from transpile.ir.build import described
 from transpile.ir.nodes import Expr, Literal, Span, Variable
 from transpile.ir.program import Declaration, Device, Program, Routine
 from transpile.ir.types import ANY, INT
@@ -188,8 +189,7 @@ class _Lowerer:
         except SourceError as error:
             self._scope.note(error)
             options = {}
-        row = builtins.function("thread", " ".join(f"{it}=" for it in options), ANY)
-        return ir.Call(row, tuple(options.values()))
+        return described("thread", builtins.RUNTIME, ANY, **options)
 
     def _trigger_options(self, head: Statement) -> dict[str, Expr]:
         if not head.values:

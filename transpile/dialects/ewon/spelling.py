@@ -55,7 +55,7 @@ class Origins:
         parameters = {routine.name: routine.parameters for routine in program.routines}
         for name, body in (("", program.main), *((it.name, it.body) for it in program.routines)):
             for statement in statements(body):
-                if isinstance(statement, ir.Assign):
+                if isinstance(statement, ir.Assign) and not isinstance(statement.target, ir.Member):
                     self._sources[_holder(statement.target)].append(statement.value)
                 elif isinstance(statement, ir.Return) and statement.value:
                     self._sources[name].append(statement.value)

@@ -31,7 +31,7 @@ def prune(program: Program) -> tuple[Program, list[str]]:
 
     def prune_routine(body: Body) -> Body:
         flow = Successors(body)
-        live = reachable([0], flow.graph.__getitem__)
+        live = reachable([0] if body else [], flow.graph.__getitem__)
         return _without_unused_labels(_Burial(program, flow, live, findings).bury(body), set())
 
     program = program.map_routines(lambda it: replace(it, body=prune_routine(it.body)))

@@ -1,0 +1,79 @@
+"""The base of a converted routine, and the aliases in its class's body."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self, overload
+
+from runtime_lib.control import ScriptError
+
+if TYPE_CHECKING:
+    from runtime_lib.wmpro.controller import Wmpro
+
+NOT_CONVERTED = 1
+
+
+class ScanError(ScriptError):
+    """A statement that was not converted is reached. The language has no errors of its own."""
+
+
+class Part:
+    def __init__(self, wmpro: "Wmpro") -> None:
+        self.wmpro = wmpro
+
+
+class Routine(Part):
+    """A ROUTINE or PROCEDURE. The controller keeps one instance of each."""
+
+    def scan(self) -> None:
+        raise NotImplementedError
+
+
+class Alias:
+    """On an instance it reads as the object's value. On the class it stands for the object."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+    @overload
+    def __get__(self, part: None, _: type) -> Self: ...
+    @overload
+    def __get__(self, part: Part, _: type) -> float: ...
+    def __get__(self, part: Part | None, _: type) -> Self | float:
+        return self if part is None else self._read(part.wmpro)
+
+    def _read(self, wmpro: "Wmpro") -> float:
+        raise NotImplementedError
+
+
+class ChannelAlias(Alias):
+    def _read(self, wmpro: "Wmpro") -> float:
+        return wmpro.plant.channels[self.number].shown
+
+    def __set__(self, part: Part, value: float) -> None:
+        part.wmpro.plant.channels[self.number].feed(value)
+
+
+class ParameterAlias(Alias):
+    def _read(self, wmpro: "Wmpro") -> float:
+        return wmpro.plant.parameters[self.number].value
+
+
+class AlarmAlias(Alias):
+    def _read(self, wmpro: "Wmpro") -> float:
+        return float(wmpro.plant.alarms[self.number].is_active)
+
+
+class CalendarAlias(Alias):
+    def _read(self, wmpro: "Wmpro") -> float:
+        return float(wmpro.plant.calendars[self.number].point.value)
+
+
+class CurveAlias:
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+    def __get__(self, part: Part, _: type) -> Callable[[float], float]:
+        return part.wmpro.plant.curves[self.number]
+
+
+channel, parameter, alarm = ChannelAlias, ParameterAlias, AlarmAlias
+calendar, curve = CalendarAlias, CurveAlias

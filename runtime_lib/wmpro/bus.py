@@ -1,0 +1,127 @@
+"""The master of the RS485 bus: one question at a time, and at most one a second to each device."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+
+from runtime_lib.io.links import Links
+from runtime_lib.io.wire import to_text
+from runtime_lib.kernel.clock import SECOND
+from runtime_lib.kernel.core import Kernel
+from runtime_lib.kernel.scheduler import Action, Event
+from runtime_lib.wmpro.devices import Device, interval
+from runtime_lib.wmpro.frames import Frame, Mismatch
+from runtime_lib.wmpro.slaves import Slaves
+
+LINK = "com:1"
+
+
+class Bus:
+    def __init__(self, kernel: Kernel, links: Links, run: Callable[[Action], None]) -> None:
+        """`run` is for work that includes the script's own code."""
+        self._run = run
+        self.is_high_first = False
+        self.slaves = Slaves(kernel, links.peers)
+        self._kernel, self._stream = kernel, links.streams.attach(LINK)
+        self._stream.on_activity = lambda: self._receive(
+            self._stream.read(self._stream.available())
+        )
+        self._waiting: deque[tuple[Device, int, bytes]] = deque()
+        """The first has been sent, if `_deadline` is set."""
+        self._deadline: Event | None = None
+        self._slave_reply: Event | None = None
+        self._received, self._baud_rate = b"", 0
+
+    def tick(self, devices: list[Device]) -> None:
+        """Once a second, build the question that has waited longest for each device."""
+        busy, now = [it for it, _, _ in self._waiting], self._second()
+        for device in devices:
+            due = [
+                (-math.inf if index in device.ordered else moment, index)
+                for index, moment in enumerate(device.due)
+                if device.settings.codes[index] and (moment <= now or index in device.ordered)
+            ]
+            if due and device not in busy:
+                self._build(device, min(due)[1])
+        self._send_next()
+
+    def control(self, device: Device, telegram: str, *, sends: bool) -> None:
+        """SEND or SILENCE. Neither acts on a telegram that is inactive or goes every second."""
+        index = [it.name for it in device.telegrams].index(telegram)
+        if device.settings.codes[index] > 1:
+            if sends:
+                device.ordered.add(index)
+            else:
+                device.due[index] = math.inf
+
+    def stop(self) -> None:
+        self._waiting.clear()
+        self._cancel()
+
+    def _second(self) -> int:
+        return self._kernel.clock.now() // SECOND
+
+    def _build(self, device: Device, index: int) -> None:
+        frame, build = Frame(is_high_first=self.is_high_first), device.telegrams[index].build
+        assert build
+        device.ordered.discard(index)
+        device.due[index] = self._second() + interval(device.settings.codes[index])
+        build(device.values, frame)
+        self._waiting.append((device, index, device.definition.checksum.sealed(bytes(frame.data))))
+
+    def _send_next(self) -> None:
+        if self._deadline or not self._waiting:
+            return
+        (device, index, question), scheduler = self._waiting[0], self._kernel.scheduler
+        if self._baud_rate != device.definition.baud_rate:
+            self._baud_rate = device.definition.baud_rate
+            self._stream.configure(f"{self._baud_rate},n,8,1")
+        self._received = b""
+        self._deadline = scheduler.after(device.telegrams[index].timeout_ms / 1000, self._finish)
+        self._stream.write(question)
+        if reply := self.slaves.answer(question, LINK):
+            seconds = (len(question) + len(reply) + 7) * 10 / self._baud_rate
+            self._slave_reply = scheduler.after(seconds, lambda: self._from_slave(reply))
+
+    def _from_slave(self, reply: bytes) -> None:
+        self._kernel.trace.record("receive", link=LINK, data=to_text(reply))
+        self._receive(reply)
+
+    def _receive(self, data: bytes) -> None:
+        if self._deadline:
+            self._received += data
+            device, index, _ = self._waiting[0]
+            if len(self._received) >= device.telegrams[index].size:
+                self._finish()
+
+    def _cancel(self) -> None:
+        for event in filter(None, (self._deadline, self._slave_reply)):
+            event.cancel()
+        self._deadline = self._slave_reply = None
+
+    def _finish(self) -> None:
+        self._cancel()
+        self._run(self._take_answer)
+
+    def _take_answer(self) -> None:
+        device, index, _ = self._waiting.popleft()
+        outcome = self._judge(device, index)
+        if outcome != "Answers":
+            self._kernel.trace.record("bus-error", device=device.settings.number, cause=outcome)
+            device.due[index] = min(device.due[index], self._second() + 0.5)
+        device.note_outcome(outcome)
+        self._send_next()
+
+    def _judge(self, device: Device, index: int) -> str:
+        """Gives the counter that goes up. Lines before a failed check have already acted."""
+        telegram, data = device.telegrams[index], self._received
+        assert telegram.parse
+        if len(data) != telegram.size:
+            return "FormatErrors" if data else "Timeouts"
+        if not device.definition.checksum.is_sound(data):
+            return "ChecksumErrors"
+        try:
+            telegram.parse(device.values, Frame(data, is_high_first=self.is_high_first))
+        except Mismatch:
+            return "FormatErrors"
+        return "Answers"

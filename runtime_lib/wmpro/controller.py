@@ -1,0 +1,152 @@
+"""The WMPro as a whole: it starts the program, and then scans once a second."""
+
+from random import Random, SystemRandom
+
+from runtime_lib.controller.base import Controller
+from runtime_lib.kernel.clock import SECOND, RealClock
+from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.points import Point, Value
+from runtime_lib.kernel.scenario import Setting, Step
+from runtime_lib.kernel.scheduler import Action, Event, Phase, Task
+from runtime_lib.kernel.state import load_table, save_table
+from runtime_lib.reading import InputError
+from runtime_lib.wmpro.aeacom import Aeacom
+from runtime_lib.wmpro.aliases import Routine, ScanError
+from runtime_lib.wmpro.bank import Bank
+from runtime_lib.wmpro.bus import Bus
+from runtime_lib.wmpro.commands import Commands
+from runtime_lib.wmpro.devices import Devices
+from runtime_lib.wmpro.devicetypes import Group
+from runtime_lib.wmpro.plant import Plant
+from runtime_lib.wmpro.points import Points
+from runtime_lib.wmpro.scenario import Keys
+
+
+class Wmpro(Commands, Controller):
+    """An emulated Abelko WMPro. Converted programs call it, and tests drive it."""
+
+    errors_are_final = True
+
+    def _build(self) -> None:
+        self.plant = Plant(self.kernel, self.links)
+        self.bank, self.bus = Bank(self.plant), Bus(self.kernel, self.links, self._guarded)
+        self.devices, self.points = Devices(self, self.kernel, self.plant), Points(self)
+        self._chance = SystemRandom() if isinstance(self.kernel.clock, RealClock) else Random(1)
+        self._at_start: list[Action] = []
+        self._keys = Keys(self, self._at_start.append)
+        self._timer: Event | None = None
+        self._booting: Task | None = None
+        self._file = self._state and self._state / "settings.json"
+        self.bank.load(self._folder, self._config)
+        try:
+            self.bank.restore(load_table(self._file))
+        except (ValueError, TypeError) as error:
+            raise InputError(self._file, str(error)) from None
+
+    def call(self, routine: type[Routine]) -> None:
+        if routine not in self._routines:
+            self._routines[routine] = routine(self)
+        self._routines[routine].scan()
+
+    def add_group(self, group: type[Group]) -> None:
+        self.devices.groups[group] = group(self)
+
+    def update(self) -> None:
+        """UPDATE: wait for the next second's inputs and outputs."""
+        self.kernel.scheduler.sleep(1)
+        self.plant.update_inputs()
+        self.plant.update_outputs()
+
+    def point(self, name: str) -> Point:
+        return self.points.find(name)
+
+    def set_point(self, name: str, value: Value) -> None:
+        self.points.feed(name, value)
+
+    def restart(self) -> None:
+        self.kernel.trace.record("restart")
+        self._halt()
+        self._boot()
+
+    def stop(self) -> None:
+        self._halt()
+        self._keep()
+
+    def awaits_events(self) -> bool:
+        return True
+
+    def resumes(self, error: Exception) -> bool:
+        return False
+
+    def error(self, code: int, message: str) -> ScanError:
+        return ScanError(code, message)
+
+    def scenario_settings(self) -> dict[str, Setting]:
+        def keep(table: Field) -> None:
+            self._at_start.append(self._set_step(table))
+
+        return self._keys.settings | self.links.settings | {"initial": keep}
+
+    def scenario_steps(self) -> dict[str, Step]:
+        return super().scenario_steps() | self._keys.steps
+
+    def notes(self) -> list[str]:
+        found = [f"Settings: {self.bank.source}"] if self.bank.source else []
+        return found + [f"Not converted: {what}" for what in self.bank.not_followed]
+
+    def _boot(self) -> None:
+        self._routines: dict[type[Routine], Routine] = {}
+        self.aeacom, self.died, self._booted_at = Aeacom(), None, self.kernel.clock.now()
+        self.devices.power_up()
+        self.plant.power_up()
+        self.program = self._make_program(self)
+        self._guarded(getattr(self.program, "define", bool))
+        self.rewire()
+        while self._at_start:
+            self._at_start.pop(0)()
+        self._booting = self.kernel.scheduler.spawn(self._begin)
+
+    def _begin(self) -> None:
+        self._guarded(getattr(self.program, "boot", bool))
+        self._timer = self.kernel.scheduler.every(
+            1, lambda: self._guarded(self._scan), Phase.SCRIPT
+        )
+
+    def _scan(self) -> None:
+        plant, devices = self.plant, self.devices
+        if devices.running:
+            devices.import_values()
+        plant.update_inputs()
+        self.program.scan()
+        plant.update_outputs()
+        plant.finish_scan()
+        if devices.running:
+            running = list(devices.running.values())
+            devices.export_values()
+            self.aeacom.tick((self.kernel.clock.now() - self._booted_at) // SECOND, running)
+            self.bus.tick(running)
+        if not plant.now % 3600:
+            self._keep()
+
+    def _guarded(self, work: Action) -> None:
+        """After an error nothing more runs, until a restart."""
+        try:
+            if not self.died:
+                work()
+        except ScanError as error:
+            self.kernel.trace.record("error", code=error.code)
+            place = self.locate(error)
+            self.died = f"{place}{': ' if place else ''}{error}"
+
+    def _keep(self) -> None:
+        """As the device does every hour, and before a controlled stop."""
+        self.plant.back_up()
+        if self._file:
+            save_table(self._file, self.bank.changes())
+
+    def _halt(self) -> None:
+        self.bus.stop()
+        if self._timer:
+            self._timer.cancel()
+        if self._booting:
+            self._booting.kill()

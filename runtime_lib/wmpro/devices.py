@@ -1,0 +1,207 @@
+"""External devices as they run: their values and status, their groups, and their connections."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from runtime_lib.kernel.core import Kernel
+from runtime_lib.kernel.points import Point, PointError, Quality, Value
+from runtime_lib.numbers import f32
+from runtime_lib.wmpro import devicetypes
+from runtime_lib.wmpro.devicetypes import Definition, DeviceType, Group, Place, Selection, declared
+from runtime_lib.wmpro.plant import Plant
+from runtime_lib.wmpro.settings import DISABLED, EXPORTS, Connection, DeviceSettings
+
+if TYPE_CHECKING:
+    from runtime_lib.wmpro.controller import Wmpro
+
+OK, FAILED, TRYING = range(3)
+COUNTERS = ("Answers", "Timeouts", "ChecksumErrors", "FormatErrors")
+_QUALITIES = {OK: Quality.GOOD, FAILED: Quality.BAD, TRYING: Quality.UNCERTAIN}
+
+
+def interval(code: int) -> float:
+    """The seconds that a telegram's code stands for. 0 is inactive."""
+    for last, base, unit in ((9, 0, 1), (19, 9, 10), (28, 18, 60), (122, 26, 300)):
+        if 1 <= code <= last:
+            return (code - base) * unit
+    return math.inf
+
+
+class Device:
+    def __init__(
+        self, settings: DeviceSettings, values: DeviceType, point: Callable[[str], Point]
+    ) -> None:
+        self.settings, self.values, self._point = settings, values, point
+        (self.definition,) = declared(type(values), Definition)
+        self.variables = {it.name: it for it in declared(type(values), devicetypes.Variable)}
+        self.telegrams = devicetypes.telegrams_of(type(values))
+        self.due = [0.0] * len(self.telegrams)
+        """When each telegram is next to be sent."""
+        self.ordered: set[int] = set()
+        """By SEND, which a later SILENCE does not take back."""
+        self.status, self._failures = TRYING, 0
+        self.counts = dict.fromkeys(COUNTERS, 0)
+        self._given: list[float] = []
+
+    def of_kind(self, kind: type[devicetypes.Variable]) -> list[devicetypes.Variable]:
+        return [it for it in self.variables.values() if isinstance(it, kind)]
+
+    def take_settings(self) -> None:
+        """A change of any parameter also undoes what scripts have made of the others."""
+        if self._given != self.settings.parameters:
+            self._given = list(self.settings.parameters)
+            for it, value in zip(self.of_kind(devicetypes.Setting), self._given, strict=False):
+                setattr(self.values, it.attribute, value)
+
+    def note_outcome(self, counter: str) -> None:
+        self.counts[counter] += 1
+        self._failures = 0 if counter == "Answers" else self._failures + 1
+        has_failed = self._failures >= self.settings.failure_limit
+        self.status = OK if not self._failures else FAILED if has_failed else TRYING
+        self.show()
+
+    def show(self) -> None:
+        for name in (*self.variables, "Status"):
+            if (value := self._read(name)) != (point := self._point(name)).value:
+                point.feed(value)
+            point.quality = _QUALITIES[self.status] if name != "Status" else Quality.GOOD
+
+    def point(self, name: str) -> Point:
+        if name not in (known := (*self.variables, "Status", *COUNTERS)):
+            raise PointError(f"{self.definition.name} has no {name}; it has {', '.join(known)}")
+        point = self._point(name)
+        point.value = self._read(name)
+        return point
+
+    def feed(self, name: str, value: float) -> None:
+        """A value from a scenario counts as a good answer, and a parameter as a user's setting."""
+        self.point(name)
+        variable = self.variables.get(name)
+        if isinstance(variable, devicetypes.Setting):
+            self.settings.parameters[self.of_kind(devicetypes.Setting).index(variable)] = f32(value)
+            self.take_settings()
+        elif variable:
+            setattr(self.values, variable.attribute, f32(value))
+            if self.definition.bus != "AEACOM":
+                self.status, self._failures = OK, 0
+        elif name == "Status" and value in _QUALITIES:
+            self.status = int(value)
+        else:
+            raise PointError("Status takes 0, 1 or 2, and a counter cannot be set")
+        self.show()
+
+    def _read(self, name: str) -> Value:
+        if name in self.variables:
+            return float(getattr(self.values, self.variables[name].attribute))
+        return self.status if name == "Status" else self.counts[name]
+
+
+@dataclass(frozen=True)
+class _Wire:
+    connection: Connection
+    device: Device
+    attribute: str
+
+
+class Devices:
+    def __init__(self, wmpro: "Wmpro", kernel: Kernel, plant: Plant) -> None:
+        self._wmpro, self._kernel, self._plant = wmpro, kernel, plant
+        self._points: dict[str, Point] = {}
+        self.power_up()
+
+    def power_up(self) -> None:
+        self.types: dict[int, type[DeviceType]] = {}
+        self.groups: dict[type[Group], Group] = {}
+        self.running: dict[int, Device] = {}
+        self._wires: list[_Wire] = []
+
+    def rewire(self) -> None:
+        before, self.running = self.running, {}
+        for it in (it for it in self._plant.devices.in_order() if it.type_id):
+            if it.type_id not in self.types:
+                self._kernel.warn(
+                    f"DEV[{it.number}] has the type {it.type_id}, which is not defined"
+                )
+                continue
+            device = before.get(it.number)
+            if not device or device.definition.type_id != it.type_id:
+                device = Device(it, self.types[it.type_id](self._wmpro), self._points_of(it.number))
+            self.running[it.number] = device
+            device.take_settings()
+            device.show()
+        wired, self._wires = [it.connection for it in self._wires], list(self._find_wires())
+        for wire in (it for it in self._wires if it.connection not in wired):
+            self._carry(wire, wire.connection.default)
+
+    def import_values(self) -> None:
+        faults: dict[int, int] = {}
+        for wire in self._wires:
+            connection, status = wire.connection, wire.device.status
+            if not connection.flags & EXPORTS:
+                if status == OK:
+                    self._carry(wire, getattr(wire.device.values, wire.attribute))
+                elif status == FAILED and connection.defaults_on_error:
+                    self._carry(wire, connection.default)
+            if number := connection.action_channel:
+                faults[number] = faults.get(number, 0) + (status == FAILED)
+        for number, count in faults.items():
+            self._plant.channels[number].take(count)
+
+    def export_values(self) -> None:
+        for wire in (it for it in self._wires if it.connection.flags & EXPORTS):
+            self._carry(wire, self._plant.channels[wire.connection.channel].shown)
+
+    def members(self, owner: type[Group]) -> list[Device]:
+        """Worked out afresh for each use."""
+        group = self.groups[owner]
+        (rule,) = declared(owner, Selection)
+        found = [
+            it
+            for it in self.running.values()
+            if it.definition.type_id == rule.type_id
+            and (it.status == OK or not rule.online)
+            and it.settings.name.startswith(rule.prefix)
+            and group.selects(it.values)
+        ][: rule.most]
+        return sorted(found, key=lambda it: group.sort_key(it.values))
+
+    def iterate(self, iterator: Callable[[Any, Any, Place], None]) -> None:
+        owner = next(it for it in self.groups if iterator in vars(it).values())
+        members = self.members(owner)
+        for index, it in enumerate(members, 1):
+            place = Place(index, len(members), it.status, it.settings.number)
+            iterator(self.groups[owner], it.values, place)
+            it.show()
+
+    def _points_of(self, number: int) -> Callable[[str], Point]:
+        def point(variable: str) -> Point:
+            if (name := f"DEV[{number}].{variable}") not in self._points:
+                self._points[name] = self._kernel.new_point(name, TRYING * (variable == "Status"))
+            return self._points[name]
+
+        return point
+
+    def _find_wires(self) -> Iterator[_Wire]:
+        for it in self._plant.connections.in_order():
+            if not (it.channel and it.device) or it.flags & DISABLED:
+                continue
+            device = self.running.get(it.device)
+            kind = devicetypes.Setting if it.flags & EXPORTS else devicetypes.Public
+            variables = device.of_kind(kind) if device else []
+            if (
+                device
+                and 1 <= it.variable <= len(variables)
+                and it.type_id in (0, device.settings.type_id)
+            ):
+                yield _Wire(it, device, variables[it.variable - 1].attribute)
+            else:
+                self._kernel.warn(f"connection {it.number} names no value of DEV[{it.device}]")
+
+    def _carry(self, wire: _Wire, value: float) -> None:
+        if not wire.connection.flags & EXPORTS:
+            self._plant.channels[wire.connection.channel].take(value)
+        elif value != getattr(wire.device.values, wire.attribute):
+            setattr(wire.device.values, wire.attribute, value)
+            wire.device.show()

@@ -1,0 +1,135 @@
+"""All the controller's objects, and the stages of a scan that come before and after the scripts."""
+
+from datetime import timedelta
+from typing import Any
+
+from runtime_lib.io.links import Links
+from runtime_lib.io.messages import Mail
+from runtime_lib.kernel.clock import SECOND, microseconds
+from runtime_lib.kernel.core import Kernel
+from runtime_lib.kernel.points import Point
+from runtime_lib.wmpro import settings
+from runtime_lib.wmpro.alarms import Alarm
+from runtime_lib.wmpro.calendars import EPOCH, Calendar
+from runtime_lib.wmpro.channels import Channel
+from runtime_lib.wmpro.settings import OUTPUTS, TERMINALS, Source, Table
+
+
+class Plant:
+    def __init__(self, kernel: Kernel, links: Links) -> None:
+        self._kernel, self._links = kernel, links
+        self._points: dict[str, Point] = {}
+        self._started = microseconds((kernel.date_time() - EPOCH).total_seconds())
+        self.catalogue: dict[int, int] = {}
+        self.recipients: list[str] = [""] * 4
+        self.channels = Table("CHANNEL", lambda n: Channel(n, self.point("CHANNEL", n)))
+        self.parameters = Table("PARAMETER", settings.Parameter)
+        self.curves = Table("CURVE", settings.Curve)
+        self.alarms = Table("ALARM", lambda n: Alarm(n, self.point("ALARM", n), self._tell))
+        self.calendars = Table(
+            "CALENDAR", lambda n: Calendar(n, self.point("CALENDAR", n), self.catalogue)
+        )
+        self.databases = Table("DATABASE", settings.Database)
+        self.log_entries = Table("LOGENTRY", settings.LogEntry)
+        self.devices = Table("DEV", settings.DeviceSettings)
+        self.connections = Table("CONNECTION", settings.Connection)
+        self.tables: dict[str, Table[Any]] = {
+            it.kind: it for it in vars(self).values() if isinstance(it, Table)
+        }
+        self.rewire()
+
+    @property
+    def now(self) -> int:
+        """Seconds since the year 2000 began."""
+        return (self._started + self._kernel.clock.now()) // SECOND
+
+    def point(self, kind: str, number: int) -> Point:
+        name = f"{kind}[{number}]"
+        if name not in self._points:
+            is_switch = kind in ("ALARM", "CALENDAR", "DIN", "DOUT")
+            self._points[name] = self._kernel.new_point(name, 0 if is_switch else 0.0)
+        return self._points[name]
+
+    def rewire(self) -> None:
+        """After a change of settings, work out what a scan has to visit."""
+        for channel in self.channels.in_order():
+            channel.terminal_point = self._terminal_of(channel)
+        for kind in ("CHANNEL", "PARAMETER", "ALARM", "CALENDAR"):
+            for it in self.tables[kind].values():
+                self.point(kind, it.number).label = it.name
+        for it in self.parameters.values():
+            if it.value != (point := self.point("PARAMETER", it.number)).value:
+                point.feed(it.value)
+        for it in self.channels.values():
+            it.show()
+        for it in self.calendars.values():
+            it.looks_again_at = 0
+            it.update(self.now)
+        busy = [it for it in self.channels.in_order() if it.terminal_point or it.math]
+        self._outputs = [it for it in busy if it.terminal_point and it.source in OUTPUTS]
+        self._inputs = [it for it in busy if it not in self._outputs]
+        self._alarms = [
+            (it, self.channels[it.channel]) for it in self.alarms.in_order() if it.channel
+        ]
+        self._actions: dict[Channel, list[Alarm]] = {}
+        for it in (it for it in self.alarms.in_order() if it.action_channel):
+            self._actions.setdefault(self.channels[it.action_channel], []).append(it)
+        self._databases = [
+            it for it in self.databases.in_order() if it.interval > 0 < max(it.channels)
+        ]
+
+    def update_inputs(self) -> None:
+        for channel in self._inputs:
+            channel.update_input()
+
+    def update_outputs(self) -> None:
+        for channel in self._outputs:
+            channel.update_output()
+
+    def finish_scan(self) -> None:
+        now = self.now
+        for alarm, watched in self._alarms:
+            alarm.update(watched.shown)
+        for channel, alarms in self._actions.items():
+            channel.take(sum(it.is_active for it in alarms))
+        for calendar in self.calendars.values():
+            calendar.update(now)
+        for database in self._databases:
+            if not (now - database.offset) % database.interval:
+                self._store(database, now)
+
+    def back_up(self) -> None:
+        for channel in self.channels.values():
+            channel.back_up()
+
+    def power_up(self) -> None:
+        for channel in self.channels.values():
+            channel.power_up()
+        for alarm in self.alarms.values():
+            alarm.power_up()
+        for channel in self._outputs:
+            if (terminal := channel.terminal_point) and terminal.value:
+                terminal.feed(type(terminal.value)())
+
+    def _terminal_of(self, channel: Channel) -> Point | None:
+        if not 1 <= channel.terminal <= TERMINALS.get(channel.source, 0):
+            return None
+        if channel.source is Source.CHANNEL:
+            return self.channels[channel.terminal].point
+        return self.point(channel.source.name, channel.terminal)
+
+    def _store(self, database: settings.Database, now: int) -> None:
+        stored = [self.channels[it] for it in database.channels if it]
+        stamp = now if database.post_periodal else now - now % database.interval
+        time = (EPOCH + timedelta(seconds=stamp)).isoformat()
+        values = {it.point.name: it.shown for it in stored}
+        self._kernel.trace.record("database", number=database.number, time=time, values=values)
+        for channel in stored:
+            channel.was_stored = True
+
+    def _tell(self, alarm: Alarm, state: str) -> None:
+        self._kernel.trace.record("alarm", point=alarm.point.name, state=state)
+        if alarm.email and state == "active":
+            to = ",".join(filter(None, self.recipients))
+            mail = Mail(to, "", alarm.name or alarm.point.name, alarm.message)
+            self._links.courier.send(mail, lambda _: None)

@@ -1,0 +1,83 @@
+"""The names by which a scenario sets and reads the controller."""
+
+import re
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+from runtime_lib.kernel.points import Point, PointError, Value
+from runtime_lib.numbers import f32
+from runtime_lib.wmpro.devices import Device
+from runtime_lib.wmpro.settings import COUNTS, EDITED, OUTPUTS, TERMINALS, USED, Source
+
+if TYPE_CHECKING:
+    from runtime_lib.wmpro.controller import Wmpro
+
+_OBJECTS = ("CHANNEL", "PARAMETER", "ALARM", "CALENDAR")
+_LIMITS = {it.name: most for it, most in TERMINALS.items()} | {it: COUNTS[it] for it in _OBJECTS}
+_INDEXED = re.compile(r"([A-Z_]+)\[(\d{1,5})\]")
+_OF_DEVICE = re.compile(r"DEV\[(\d{1,5})\]\.(.+)")
+_REGISTER = re.compile(r"MODBUS\[(\d{1,3}), *(\d{1,5})\]")
+
+
+class Points:
+    def __init__(self, wmpro: "Wmpro") -> None:
+        self._wmpro, self._plant = wmpro, wmpro.plant
+
+    def find(self, name: str) -> Point:
+        if found := _OF_DEVICE.fullmatch(name):
+            return self._device(found[1]).point(found[2])
+        if found := _REGISTER.fullmatch(name):
+            return self._wmpro.bus.slaves.point(int(found[1]), int(found[2]))
+        return self._plant.point(*self.indexed(name))
+
+    def feed(self, name: str, value: Value) -> None:
+        if isinstance(value, str):
+            raise PointError("a WMPro holds numbers, not text")
+        if found := _OF_DEVICE.fullmatch(name):
+            self._device(found[1]).feed(found[2], value)
+        elif found := _REGISTER.fullmatch(name):
+            self._wmpro.bus.slaves.feed(int(found[1]), int(found[2]), value)
+        else:
+            self._feed(*self.indexed(name), value)
+
+    def indexed(self, name: str) -> tuple[str, int]:
+        """From `CHANNEL[1]`, or from the name that the settings give an object."""
+        if (found := _INDEXED.fullmatch(name)) and found[1] in _LIMITS:
+            if not 1 <= int(found[2]) <= _LIMITS[found[1]]:
+                raise PointError(f"{found[1]} numbers go from 1 to {_LIMITS[found[1]]}")
+            return found[1], int(found[2])
+        named = [
+            (kind, it) for kind in _OBJECTS for it in self._plant.tables[kind].values() if it.name
+        ]
+        matches = [(kind, it.number) for kind, it in named if it.name == name]
+        if len(matches) > 1:
+            options = " or ".join(f"{kind}[{number}]" for kind, number in matches)
+            raise PointError(f"several objects are named {name}; use {options}")
+        if not matches:
+            near = get_close_matches(name, [it.name for _, it in named], 1)
+            hint = f"did you mean {near[0]}?" if near else 'name one like "CHANNEL[1]"'
+            raise PointError(f"there is no point {name!r}; {hint}")
+        return matches[0]
+
+    def _device(self, number: str) -> Device:
+        if not (device := self._wmpro.devices.running.get(int(number))):
+            raise PointError(f"there is no DEV[{number}] of a type that the script defines")
+        return device
+
+    def _feed(self, kind: str, number: int, value: float) -> None:
+        plant, point = self._plant, self._plant.point(kind, number)
+        if kind == "CHANNEL":
+            channel = plant.channels[number]
+            is_wired = channel.terminal_point and channel.source not in (*OUTPUTS, Source.CHANNEL)
+            channel.value, channel.is_held = f32(value), bool(is_wired)
+            channel.show(always=True)
+        elif kind == "PARAMETER":
+            plant.parameters[number].value = f32(value)
+            plant.parameters[number].flags |= USED | EDITED
+            point.feed(f32(value))
+        elif kind == "ALARM":
+            plant.alarms[number].impose(bool(value))
+        else:
+            point.feed(int(bool(value)) if kind in ("CALENDAR", "DIN") else f32(value))
+            for channel in plant.channels.values():
+                channel.is_held &= channel.terminal_point is not point

@@ -1,0 +1,134 @@
+"""The scenario keys that only a WMPro has."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from runtime_lib.controller.base import on_points
+from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.points import PointError
+from runtime_lib.kernel.scenario import Setting, Step
+from runtime_lib.kernel.scheduler import Action
+from runtime_lib.wmpro import devicetypes
+from runtime_lib.wmpro.bank import parse_address
+from runtime_lib.wmpro.settings import COUNTS, EDITED, EXPORTS, USED, Math
+
+if TYPE_CHECKING:
+    from runtime_lib.wmpro.controller import Wmpro
+
+_DEVICE_KEYS = ("number", "name", "type_id", "codes", "values", "imports", "exports")
+
+
+class Keys:
+    """`later` takes what can be done only once the program has made its definitions."""
+
+    def __init__(self, wmpro: "Wmpro", later: Callable[[Action], object]) -> None:
+        self._wmpro, self._plant = wmpro, wmpro.plant
+        self.settings: dict[str, Setting] = {
+            "device": self._set_up,
+            "putpar": lambda table: later(self._putpar(table)),
+            "devices": lambda entries: [later(self._device(it)) for it in entries.each()],
+        }
+        self.steps: dict[str, Step] = {
+            "putpar": self._putpar,
+            "acknowledge": lambda names: self._each(self._acknowledge, names),
+            "override": self._override,
+        }
+
+    def _set_up(self, table: Field) -> None:
+        given = table.table(["byte_order"])
+        if "byte_order" in given:
+            order = given["byte_order"].choice(["low-first", "high-first"])
+            self._wmpro.bus.is_high_first = order == "high-first"
+
+    def _putpar(self, table: Field) -> Action:
+        def put(key: str, at: Field) -> None:
+            value = ",".join(map(str, at.value)) if isinstance(at.value, list) else at.point_value()
+            try:
+                self._wmpro.bank.put(parse_address(key), value)
+            except ValueError as error:
+                at.fail(str(error))
+
+        entries = [(at, partial(put, key, at)) for key, at in table.table().items()]
+        return on_points([*entries, (table, self._wmpro.rewire)])
+
+    @staticmethod
+    def _each(action: Callable[[str], None], names: Field) -> Action:
+        return on_points([(it, partial(action, it.text())) for it in names.each()])
+
+    def _number_of(self, name: str, wanted: str) -> int:
+        kind, number = self._wmpro.points.indexed(name)
+        if kind != wanted:
+            raise PointError(f"{name} is no {wanted}")
+        return number
+
+    def _acknowledge(self, name: str) -> None:
+        self._plant.alarms[self._number_of(name, "ALARM")].acknowledge()
+
+    def _override(self, table: Field) -> Action:
+        def switch(name: str, at: Field) -> None:
+            channel = self._plant.channels[self._number_of(name, "CHANNEL")]
+            if channel.math is not Math.MANUALOVERRIDE:
+                raise PointError(f"{name} does not have the function MANUALOVERRIDE")
+            if not isinstance(at.value, bool):
+                self._wmpro.bank.put((510, channel.number, 0), at.number())
+            channel.override(at.value is not False)
+            channel.show()
+
+        return on_points([(at, partial(switch, name, at)) for name, at in table.table().items()])
+
+    def _device(self, entry: Field) -> Action:
+        given = entry.table(_DEVICE_KEYS, required=["type_id"])
+        return on_points([(entry, partial(self._add_device, given))])
+
+    def _add_device(self, given: dict[str, Field]) -> None:
+        wmpro, type_id = self._wmpro, given["type_id"].integer()
+        if type_id not in wmpro.devices.types:
+            if "number" in given or not wmpro.aeacom.segments:
+                given["type_id"].fail("the script defines no such type")
+            wmpro.aeacom.unknowns += 1
+            return
+        number = (
+            _within(given["number"], "DEV") if "number" in given else self._free_number(type_id)
+        )
+        settings = self._plant.devices[number]
+        settings.type_id, settings.flags = type_id, settings.flags | USED | EDITED
+        settings.name = given["name"].text() if "name" in given else settings.name
+        wmpro.rewire()
+        device = wmpro.devices.running[number]
+        telegrams = [it.name for it in device.telegrams]
+        for name, code in given["codes"].table(telegrams).items() if "codes" in given else ():
+            settings.codes[telegrams.index(name)] = code.integer()
+        for name, value in (
+            given["values"].table(device.variables).items() if "values" in given else ()
+        ):
+            device.feed(name, value.number())
+        for key, kind in (("imports", devicetypes.Public), ("exports", devicetypes.Setting)):
+            names = [it.name for it in device.of_kind(kind)]
+            for name, channel in given[key].table(names).items() if key in given else ():
+                made = self._plant.connections[self._free_connection()]
+                made.channel, made.device = _within(channel, "CHANNEL"), number
+                made.variable, made.flags = (
+                    names.index(name) + 1,
+                    USED | EXPORTS * (key == "exports"),
+                )
+        wmpro.rewire()
+
+    def _free_number(self, type_id: int) -> int:
+        """One that the script hands out to this type, or else the lowest that is not in use."""
+        automatic = [n for n, it in self._wmpro.aeacom.automatic.items() if it == type_id]
+        taken = {*self._wmpro.devices.running, *(() if automatic else self._wmpro.aeacom.automatic)}
+        for number in automatic or range(1, COUNTS["DEV"] + 1):
+            if number not in taken:
+                return number
+        raise PointError("no device number is left for it")
+
+    def _free_connection(self) -> int:
+        used = {it.number for it in self._plant.connections.values() if it.channel}
+        return min(set(range(1, len(used) + 2)) - used)
+
+
+def _within(given: Field, kind: str) -> int:
+    if not 1 <= given.integer() <= COUNTS[kind]:
+        given.fail(f"{kind} numbers go from 1 to {COUNTS[kind]}")
+    return given.integer()

@@ -1,0 +1,182 @@
+"""One class: what its body declares, its constructor and its methods."""
+
+import libcst as cst
+
+from targets.python.expressions import Expressions, called, constant, dotted
+from targets.python.imports import Imports
+from targets.python.statements import Statements, beside, spacing, without_last_blank
+from transpile.ir.nodes import Assign, Stmt, Variable
+from transpile.ir.program import Declaration, Names, Program, Routine
+from transpile.ir.types import ANY, NUMBER
+from transpile.ir.walk import assigned, looks_dynamic, statements
+
+
+def _line(statement: cst.BaseSmallStatement) -> cst.SimpleStatementLine:
+    return cst.SimpleStatementLine([statement])
+
+
+def _assign(target: cst.Name | cst.Attribute, value: cst.BaseExpression) -> cst.Assign:
+    return cst.Assign([cst.AssignTarget(target)], value)
+
+
+class ClassBuilder:
+    def __init__(self, program: Program, names: Names, imports: Imports) -> None:
+        self._program, self._names, self._imports = program, names, imports
+        self._expressions = Expressions(program, names, imports)
+        self.statements = Statements(self._expressions, program.device)
+
+    def definition(self) -> cst.ClassDef:
+        program = self._program
+        methods = [self._method(routine) for routine in program.routines]
+        lines, self.statements.lines = self.statements.lines, []
+        members: list[cst.SimpleStatementLine | cst.FunctionDef] = []
+        members += self._spaced([it for it in program.globals if it.in_class])
+        if program.base:
+            members += self._spaced(
+                [it for it in program.globals if not (it.in_class or it.constant)]
+            )
+        else:
+            members += [*self._annotations(), self._constructor()]
+        self.statements.lines += lines
+        if methods and not members:
+            methods[0] = methods[0].with_changes(leading_lines=methods[0].leading_lines[1:])
+        bases = [self._imports.name(program.device.module, program.base)] if program.base else []
+        return cst.ClassDef(
+            cst.Name(self._names.class_name),
+            cst.IndentedBlock([*members, *methods, *self._evaluator()]),
+            [cst.Arg(it) for it in bases],
+            leading_lines=[
+                cst.EmptyLine(),
+                *without_last_blank(spacing(program.preface, at_start=True)),
+            ],
+        )
+
+    def constants(self) -> list[cst.SimpleStatementLine]:
+        made = self._spaced([it for it in self._program.globals if it.constant])
+        for first in made[:1]:
+            made[0] = first.with_changes(leading_lines=[cst.EmptyLine(), *first.leading_lines])
+        return made
+
+    def _spaced(self, declarations: list[Declaration]) -> list[cst.SimpleStatementLine]:
+        return [self._shared(it, is_first=not n) for n, it in enumerate(declarations)]
+
+    def _shared(self, declaration: Declaration, *, is_first: bool) -> cst.SimpleStatementLine:
+        """A constant of the module, or a line of the class's own body."""
+        value = declaration.initial
+        assert value is not None
+        name = cst.Name(self._names.members[declaration.variable])
+        made = _assign(name, self._expressions.in_class(value))
+        above, end = beside(list(declaration.comments), value.span.line, made, 1)
+        return cst.SimpleStatementLine([made], spacing(above, at_start=is_first), end)
+
+    def _annotations(self) -> list[cst.SimpleStatementLine]:
+        """Reading one of these before it is set is an error, as on the device."""
+        return [
+            _line(
+                cst.AnnAssign(
+                    cst.Name(self._names.members[it.variable]),
+                    self._imports.annotation(it.variable.type),
+                )
+            )
+            for it in self._program.globals
+            if it.initial is None
+        ]
+
+    def _first_value(self, declaration: Declaration) -> cst.BaseExpression:
+        assert declaration.initial is not None
+        value = self._expressions.emit(declaration.initial)
+        if self._expressions.is_boxed(declaration.variable):
+            return called(self._imports.name("runtime_lib", "Ref"), value)
+        return value
+
+    def _constructor(self) -> cst.FunctionDef:
+        device, expressions = self._program.device, self._expressions
+        made: list[cst.BaseSmallStatement] = [
+            _assign(dotted(expressions.device), cst.Name(device.attribute))
+        ]
+        made += [
+            _assign(dotted(f"self.{part}"), dotted(f"{device.attribute}.{part}"))
+            for part in expressions.parts
+        ]
+        for it in self._program.globals:
+            if it.initial and not (it.constant or it.in_class):
+                kind = self._imports.annotation(
+                    it.variable.type, boxed=expressions.is_boxed(it.variable)
+                )
+                made.append(
+                    cst.AnnAssign(expressions.holder(it.variable), kind, self._first_value(it))
+                )
+        controller = cst.Annotation(self._imports.name(device.module, device.class_name))
+        parameters = [
+            cst.Param(cst.Name("self")),
+            cst.Param(cst.Name(device.attribute), controller),
+        ]
+        body = self.statements.block((), 2, [_line(it) for it in made])
+        returns = cst.Annotation(cst.Name("None"))
+        return cst.FunctionDef(
+            cst.Name("__init__"), cst.Parameters(parameters), body, returns=returns
+        )
+
+    def _method(self, routine: Routine) -> cst.FunctionDef:
+        expressions, annotation = self._expressions, self._imports.annotation
+        expressions.locals = names = self._names.locals[routine.name]
+        parameters = [
+            cst.Param(cst.Name(names[it]), annotation(it.type, boxed=it.by_reference))
+            for it in routine.parameters
+        ]
+        opening = self._opening(routine)
+        above = without_last_blank(spacing(routine.preface, at_start=True))
+        decorators = [routine.decorator] if routine.decorator else []
+        return cst.FunctionDef(
+            cst.Name(self._names.members[routine.name]),
+            cst.Parameters([cst.Param(cst.Name("self")), *parameters]),
+            self.statements.block(routine.body, 2, opening),
+            [cst.Decorator(expressions.in_class(it)) for it in decorators],
+            returns=annotation(routine.result),
+            leading_lines=[cst.EmptyLine(indent=False), *above],
+        )
+
+    def _opening(self, routine: Routine) -> list[cst.SimpleStatementLine]:
+        """The locals' first values. A type is stated where the first value would not tell it."""
+        expressions = self._expressions
+        first: dict[Variable | None, Stmt] = {}
+        for statement in statements(routine.body):
+            first.setdefault(assigned(statement), statement)
+        lines: list[cst.BaseSmallStatement] = []
+        self.statements.annotated = set()
+        for local in routine.locals:
+            variable, setting = local.variable, first.get(local.variable)
+            value = local.initial or (setting.value if isinstance(setting, Assign) else None)
+            is_unclear = variable.type in (NUMBER, ANY) or bool(value and looks_dynamic(value))
+            holder, boxed = expressions.holder(variable), expressions.is_boxed(variable)
+            if local.initial and is_unclear:
+                kind = self._imports.annotation(variable.type, boxed=boxed)
+                lines.append(cst.AnnAssign(holder, kind, self._first_value(local)))
+            elif local.initial:
+                lines.append(_assign(holder, self._first_value(local)))
+            elif is_unclear and value:
+                self.statements.annotated.add(variable)
+            elif is_unclear and any(
+                isinstance(it, Assign) and assigned(it) is variable
+                for it in statements(routine.body)
+            ):
+                lines.append(cst.AnnAssign(holder, self._imports.annotation(variable.type)))
+        return list(map(_line, lines))
+
+    def _evaluator(self) -> list[cst.SimpleStatementLine]:
+        if self._program.exposures is None:
+            return []
+        table = [
+            cst.DictElement(
+                constant(it.key),
+                constant(self._names.members[it.target]) if it.target else cst.Name("None"),
+            )
+            for it in self._program.exposures
+        ]
+        evaluator = self._imports.name("scriptlift", "Evaluator")
+        made = called(evaluator, constant(self._program.device.dialect), cst.Dict(table))
+        remark = cst.Comment(
+            "# The names that text built at run time may use, and their attributes."
+        )
+        above = [cst.EmptyLine(indent=False), cst.EmptyLine(comment=remark)]
+        return [cst.SimpleStatementLine([_assign(cst.Name("evaluator"), made)], above)]

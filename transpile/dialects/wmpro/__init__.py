@@ -1,0 +1,21 @@
+"""The script language of Abelko's WMPro."""
+
+import re
+
+from transpile.dialects import Dialect
+from transpile.dialects.wmpro.assumptions import ALL
+from transpile.dialects.wmpro.lowering import lower
+
+_TELLTALE = re.compile(
+    r"^\s*(USER[ _]+SCRIPT\s+\d|ROUTINE\s+\w+\s+(%.*\s+)*(ALIAS|VAR|BEGIN)\b"
+    r"|(DEVICETYPE|WMSHAREDEVICE)\s+\w+\s+NAMED\b|GROUP\s+\w+\s+OF\s+MAX\b)",
+    re.MULTILINE,
+)
+
+DIALECT = Dialect(
+    name="wmpro",
+    extensions=(".gps", ".gpss"),
+    recognises=lambda text: bool(_TELLTALE.search(text)),
+    lower=lower,
+    assumptions=ALL,
+)

@@ -1,0 +1,127 @@
+"""The readings of the WMPro that no device has confirmed. An id keeps its meaning for good."""
+
+from transpile.diagnostics import Assumption
+
+PUNCTUATION = Assumption(
+    "A401",
+    "The punctuation, and some keywords, are as the grammar on the WMPro page has them.",
+    "The copy of the manual has lost its signs and syntax graphs, and no whole script is public.",
+    "Convert any Userscript.gps that a device has accepted.",
+)
+SCAN = Assumption(
+    "A402",
+    "Code takes no time. BOOT runs at once, and the first scan a second later. UPDATE waits a "
+    "second, and then updates the channels. Inputs are read, and outputs set, at the scan itself.",
+    "The device spreads its readings and writings over the second.",
+    'PRINT("second", TIME_SEC);',
+)
+LEVELS = Assumption(
+    "A403",
+    "Each operator of the manual's table is a level of its own, and groups from the left. A minus "
+    "sign ranks with NOT. So a / b * c is a / (b * c), and a + b - c is a + (b - c).",
+    "The table has one operator a row, highest first. Its one example settles nothing.",
+    'PRINT("1 if so, else 4", 4 / 2 * 2);',
+)
+EDGES = Assumption(
+    "A404",
+    "A negative number over 0 is -BIG, and 0 / 0 is BIG. MOD has the dividend's sign, takes "
+    "fractions, and gives 0 for a divisor of 0. A negative number's fractional power is 0.",
+    "The manual gives only 2 / 0, 11 MOD 5 and SQRT(-1).",
+    'PRINT("a", -2 / 0); PRINT("b", -7.5 MOD 2); PRINT("c", 1 MOD 0);',
+)
+FUNCTIONS = Assumption(
+    "A405",
+    "COS, TAN, ASIN, ACOS, ATAN, EXP, ABS and CEIL exist, as in C. ASIN and ACOS limit their "
+    "argument to -1 to 1. ROUND takes a half away from zero.",
+    "The manual's list is a lost picture, which it calls the standard library's functions.",
+    'PRINT("3 if so", ROUND(2.5)); PRINT("a", ASIN(2));',
+)
+PRINTING = Assumption(
+    "A406",
+    "PRINT writes its text, a blank unless the text ends in one, and the value with six decimals.",
+    "The manual's table of results has six decimals.",
+    'PRINT("x", 1);',
+)
+INITIATORS = Assumption(
+    "A407",
+    "= sets a field unless a user has edited the object. Any other single sign sets it only if the "
+    "object is unused. An object in a backup.par that gives no flags for it counts as edited.",
+    "The manual describes three initiators, and only := can be made out.",
+    "Read the DEFINE of any parameter in a device's Appscript.gps.",
+)
+MATH_FUNCTIONS = Assumption(
+    "A408",
+    "A pulse counter is ready again at or below its limit. MEAN, MIN and MAX start afresh once "
+    "they have as many samples as their interval. A channel that a database has stored is reset "
+    "at its next update, as the manual's listings have it.",
+    "The listings have lost their comparison signs.",
+    "Give a channel MEAN with an interval of 3, and feed it 1, 2, 3, 4.",
+)
+ALARMS = Assumption(
+    "A409",
+    "A filter of n delays a change by n seconds. An acknowledged alarm ends when its cause has "
+    "gone and it has been acknowledged, in either order. A manual one can be reset only after its "
+    "cause.",
+    "The reference manual leaves these to the user manual.",
+    "Acknowledge an alarm of each kind while its cause lasts, and then end the cause.",
+)
+TIME_LEFT = Assumption(
+    "A410",
+    "TIMELEFT is BIG for a time control that is not going to change. A weekly period whose stop is "
+    "before its start ends on the next day.",
+    "The manual speaks only of the next predicted change.",
+    'PRINT("left", TIMELEFT(Unused));',
+)
+BANK = Assumption(
+    "A411",
+    "Math functions are numbered from 1 in the order in which the manual describes them. A line of "
+    "backup.par is like [RWE]p501x1y0z0=Outdoor.",
+    "The manual has no such numbers, and its sample lines have lost their signs.",
+    "Compare p509 in a backup.par with each channel's page.",
+)
+CODECS = Assumption(
+    "A412",
+    "WORD and FLOAT begin with their least significant byte, RWORD and RFLOAT with the most. A "
+    "word is read as signed, and a byte as unsigned. A value is cut toward zero, and = compares "
+    "bytes.",
+    "The manual calls it big endian when the high byte is last, and sends a Modbus register as "
+    "RWORD.",
+    "DATA[0] := WORD(258); DATA[2] := FLOAT(1);",
+)
+CHECKSUMS = Assumption(
+    "A413",
+    "Plain MODBUS is sent high byte first. The other 16-bit sums go low byte first unless SWAPPED. "
+    "POLY is not reflected. POSTBYTES n puts a question's checksum before its last n bytes.",
+    "The manual has frames for MODBUS SWAPPED alone.",
+    "CHECKSUM SUM16 POSTBYTES 1;",
+)
+BUS = Assumption(
+    "A414",
+    "Questions go out just after a scan, and a failed one is repeated after the next. A device is "
+    "Trying after a failure, and Failed after its limit of failures in a row, which starts at 3.",
+    "The manual gives no timing, and no first value for the limit.",
+    "Unplug a device, and watch its status and counters.",
+)
+MEMBERS = Assumption(
+    "A415",
+    "A group's members are chosen anew at each use, in the order of their numbers, and cut to MAX "
+    "before they are sorted.",
+    "The manual does not say when the list is made.",
+    "Change, in an iterator, a variable that SELECT reads; then print the group's COUNT.",
+)
+STATISTICS = Assumption(
+    "A416",
+    "Q1 and Q3 are the medians of the halves, which for an odd count both include the middle "
+    "value. STD divides by n - 1. Each statistic of an empty group is 0.",
+    "For an odd count the manual says mean, which is no quartile. The channels' STD uses n - 1.",
+    "For members 1, 2, 6, 7 and 9, Q1 is 2 if so, and else 3.",
+)
+AEACOM = Assumption(
+    "A417",
+    "An AeACom device comes online at the end of the cycle in which it appears, if a segment is "
+    "free.",
+    "On the bus, devices pick segments at random, which may take a few cycles.",
+    "Plug in a device, and time its status.",
+)
+
+ALL = tuple(it for it in list(globals().values()) if isinstance(it, Assumption))
