@@ -92,7 +92,7 @@ def run_and_exit(runnable: Runnable, options: RunOptions) -> NoReturn:
     except InputError as error:
         tell(f"error: {error}")
         sys.exit(1)
-    tell(result.summary())
+    tell("\n" * sys.stdout.isatty() + result.summary())  # The script's last line may be open.
     sys.exit(0 if result.ok else 1)
 
 
