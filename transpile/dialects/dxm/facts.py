@@ -32,11 +32,22 @@ class Fact:
     """The whole real literals, such as 6.0, that it may still be."""
 
     def __or__(self, other: "Fact") -> "Fact":
-        if other is self:
+        if other is self or self._covers(other):  # Most unions, once the facts begin to settle.
             return self
+        if other._covers(self):
+            return other
         low, high = min(self.low, other.low), max(self.high, other.high)
         size, literals = max(self.size, other.size), self.literals | other.literals
         return Fact(self.kinds | other.kinds, low, high, size, literals)
+
+    def _covers(self, other: "Fact") -> bool:
+        return (
+            self.low <= other.low
+            and self.high >= other.high
+            and self.size >= other.size
+            and not other.kinds & ~self.kinds
+            and self.literals >= other.literals
+        )
 
     def widened(self, newer: "Fact") -> "Fact":
         """Their union, with each bound that has moved taken on to a round limit."""
@@ -58,7 +69,7 @@ class Fact:
         return low <= self.low and self.high <= high
 
     def without(self, kinds: int) -> "Fact":
-        return replace(self, kinds=self.kinds & ~kinds)
+        return replace(self, kinds=self.kinds & ~kinds) if self.kinds & kinds else self
 
     @property
     def is_long(self) -> bool:
@@ -110,6 +121,8 @@ ANYTHING = NUMBERS | TEXTS | UNDEFINED
 
 def as_number(fact: Fact) -> Fact:
     """As an operand of arithmetic."""
+    if not (fact.kinds & (TRUTH | TEXT) or fact.literals):
+        return fact
     kinds = fact.kinds & ~(TRUTH | TEXT) | (INT if fact.may_be(TRUTH) else 0)
     plain = Fact(kinds, fact.low, fact.high, fact.size)
     return plain | NUMBERS if fact.may_be(TEXT) else plain

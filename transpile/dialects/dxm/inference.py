@@ -50,6 +50,8 @@ class Inference(Settling):
         self.seen_literals: set[Span] = set()
         """The whole real literals whose being real can show."""
         self._usage, self._paths = usage, paths
+        statements = (it for routine in script.routines for it in routine.statements)
+        self._calling = {it for it in statements if calls_in(it.walk())}
         self.counting = Counting(script, usage, paths)
         for parameter in usage.take_elements:  # Even if that call never runs.
             self._hold(self.home(parameter), UNDEFINED)
@@ -142,7 +144,7 @@ class Inference(Settling):
 
     def _given(self, statement: Statement, outcome: bool, state: State) -> State:
         if statement.verb not in ("FOR", "NEXT"):
-            if not calls_in(statement.walk()):
+            if statement not in self._calling:
                 self._assume(statement.values[0], outcome, state)
         elif outcome:
             *first, last, step = (self.facts[it] for it in statement.values)
@@ -201,6 +203,8 @@ class Inference(Settling):
         self.seen_literals.update(*(fact.literals for fact in shown))
 
     def _value(self, value: Value, state: State) -> Fact:
+        if isinstance(value, Constant) and value in self.facts:
+            return self.facts[value]
         fact = self._work_out(value, state)
         self.facts[value] = self._grown(value, self.facts.get(value, NOTHING), fact, NEVER)
         return self.facts[value]
