@@ -82,6 +82,9 @@ class Table:
         width, marks = len(self.columns), _DecimalMarks()
         for number, line in self._lines:
             cells = self._cells(number, line)
+            if cells[-1].endswith("\n"):
+                cause = "a cell's quote is not closed; a cell cannot hold a line break"
+                raise InputError(f"{self._place}:{number}", cause)
             if any(cells[width:]):
                 cause = f"{len(cells)} fields, but the first line names {width}"
                 hint = "; a decimal comma needs quotes here" * (self._separator == ",")
@@ -96,11 +99,12 @@ class Table:
             raise InputError(f"{self._place}:{doubt[0]}", cause)
 
     def _cells(self, number: int, line: str) -> list[str]:
+        """The line's end stays in a cell whose quote is still open."""
         separator = self._separator
         if "\\" in line:  # An eWON escapes a quote with a backslash, a spreadsheet by doubling it.
             escape = rf'\\(\\|"(?!{re.escape(separator)}|$))'
             line = re.sub(escape, lambda it: it[1].replace('"', '""'), line)
         try:
-            return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            return next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise InputError(f"{self._place}:{number}", str(error)) from None

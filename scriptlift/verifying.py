@@ -129,7 +129,7 @@ def replay(
     result.mismatches, result.failures = run.mismatches(within), [run.died] if run.died else []
     sampled = [name for name, it in logged.items() if it.is_sampled]
     listings = {
-        "Inputs": [it for it in run.names if it not in logged],
+        "Inputs": [it for it in run.names if not run.is_output(it)],
         "Outputs": list(logged),
         "Logged at intervals, so compared only then": sampled,
         "Left out": [f"{name} ({why})" for name, why in run.refused.items()],

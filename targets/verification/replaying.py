@@ -108,7 +108,7 @@ class Replay:
         self.refused: dict[str, str] = {}
         self.written: set[str] = set()
         self.died: str | None = None
-        self._ours: dict[str, Signal] = defaultdict(Signal)
+        self._ours: dict[str, Signal] = {}
         kernel = Kernel(None, self._start, scenario.tick)
         made = module.controller(folder=module.folder, config=config, kernel=kernel)
         with closing(made) as self._controller:
@@ -122,11 +122,12 @@ class Replay:
         return logged_name in self.names and bool(names & self._outputs)
 
     def logged(self) -> dict[str, Signal]:
-        """Of the outputs."""
+        """Of the outputs, each under the first name that the log has for it."""
         found: dict[str, Signal] = defaultdict(Signal)
+        firsts = {point: name for name, point in reversed(self.names.items())}
         for it in self._log:
             if it.quality is not Quality.BAD and self.is_output(it.point):
-                found[it.point].add(self._seconds(it.time), it.value)
+                found[firsts[self.names[it.point]]].add(self._seconds(it.time), it.value)
         return found
 
     def mismatches(self, within: Tolerances) -> list[Mismatch]:
@@ -190,20 +191,27 @@ class Replay:
 
     def _begin(self) -> None:
         """Until its first entry, an input is taken to have had that value."""
-        controller, firsts = self._controller, {it.point: it for it in reversed(self._log)}
-        for name, entry in reversed(firsts.items()):
-            try:
-                self.names[name] = controller.point(name).name
-            except PointError:
-                self.names[name] = name  # An eWON without a tag list makes it at its first value.
-            if not self.is_output(name) or entry.time == self._start:
+        firsts: dict[str, Entry] = {}
+        for entry in self._log:
+            firsts.setdefault(entry.point, entry)
+        for name, entry in firsts.items():
+            point, _ = self._point(name)
+            is_new = point not in self.names.values()
+            self.names[name] = point
+            if is_new and (not self.is_output(name) or entry.time == self._start):
                 self._feed(entry)
-            if name in self.names and self.is_output(name):
-                try:
-                    self._ours[self.names[name]].add(0, controller.point(name).value)
-                except PointError:
-                    self._ours[self.names[name]].add(0, 0)
-        controller.kernel.trace.listeners.append(self._note)
+            if name in self.names:
+                self.names[name], value = self._point(name)
+                if self.is_output(name):
+                    self._ours[self.names[name]] = Signal([0], [value], [""])
+        self._controller.kernel.trace.listeners.append(self._note)
+
+    def _point(self, name: str) -> tuple[str, Value]:
+        try:
+            point = self._controller.point(name)
+        except PointError:  # An eWON without a tag list makes it later, in the script's spelling.
+            return name.lower(), 0
+        return point.name, point.value
 
     def _feed(self, entry: Entry) -> None:
         try:
@@ -217,7 +225,7 @@ class Replay:
     def _note(self, record: Record) -> None:
         if record["kind"] == "write":
             self.written.add(record["point"])
-        if record["kind"] in ("write", "input") and record["point"] in self._ours:
-            signal = self._ours[record["point"]]
-            if record["value"] != signal.values[-1]:
+        if record["kind"] in ("write", "input"):
+            signal = self._ours.get(record["point"]) or self._ours.get(record["point"].lower())
+            if signal and record["value"] != signal.values[-1]:
                 signal.add(record["t"], record["value"], self._controller.locate(None))

@@ -71,6 +71,22 @@ def test_a_switching_that_the_log_lacks_is_wrong_too(replay):
     assert (found.time.minute, found.logged, found.ours) == (5, 1, 0)
 
 
+def test_a_point_may_be_spelled_in_several_cases(replay):
+    log = as_rows(PUMP).replace(b"01:41,Pump", b"01:41,PUMP").replace(b"40,Level", b"40,LEVEL")
+    result = replay(log)
+    assert result.ok and "Outputs: Pump" in result.notes
+
+
+@pytest.mark.parametrize("first", ["", "0,PUMP,0\n"])
+def test_without_a_tag_list_the_log_need_not_spell_an_output_as_the_script_does(
+    replay, bench, first
+):
+    source = bench.write('ONCHANGE "Level", "Pump@ = Level@ > 50"')
+    log = f"time,tag,value\n0,Level,0\n{first}10,Level,60\n11,pUMP,1\n20,Level,5\n21,PUMP,0\n"
+    assert replay(log.encode(), source).ok
+    assert not replay(log.replace("21,PUMP,0", "25,PUMP,1").encode(), source).ok
+
+
 def test_the_tolerances_decide(replay):
     late = as_rows({0: 0, 105: 1, 305: 0, 405: 1})
     assert not replay(late).ok and replay(late, within="5s").ok

@@ -141,6 +141,7 @@ def test_a_tag_list_from_a_spreadsheet(bench, form):
     [
         (table(delimiter=";").replace("3600", "3,600"), ":3: 3,600 may be thousands or a fraction"),
         (TABLES["decimal comma"].replace("3600", "3.600"), ":3: 3.600 may be thousands"),
+        (table().replace("Runs", '"Runs\nper day"'), ":3: .* cannot hold a line break"),
         (table().replace("2.5", "2,5"), ":2: 5 fields, .* a decimal comma needs quotes"),
     ],
 )
