@@ -54,6 +54,8 @@ class Archive:
         self.limit = SAMPLE_LIMIT
         self.on_write: Callable[[], object] = lambda: None
         self._file = state and state / FILE_NAME
+        self._next_count: dict[int, int] = {}
+        """For the latest second. Asking each time would take the square of the number of tags."""
 
     @cached_property
     def _connection(self) -> sqlite3.Connection:
@@ -63,13 +65,15 @@ class Archive:
 
     def add_sample(self, time: int, tag: int, value: Value, is_first: bool, quality: int) -> None:
         second = time - time % 1000
-        counted = "SELECT max(count) + 1 FROM samples WHERE time BETWEEN ? AND ?"
-        ((count,),) = self._rows(counted, second, second + 999)
-        self._add("samples", self.limit, time, count or 0, tag, value, int(is_first), quality)
+        if (count := self._next_count.get(second)) is None:
+            counted = "SELECT ifnull(max(count) + 1, 0) FROM samples WHERE time BETWEEN ? AND ?"
+            ((count,),) = self._rows(counted, second, second + 999)
+        self._add("samples", self.limit, time, count, tag, value, int(is_first), quality)
+        self._next_count = {second: count + 1}
 
     def add_samples(self, batches: Iterable[list[Sample]]) -> int:
         """Gives how many were new. The limit is not applied before the next `add_sample`."""
-        before = self.sample_count()
+        before, self._next_count = self.sample_count(), {}
         for batch in batches:
             self._do("INSERT OR IGNORE INTO samples VALUES (?, ?, ?, ?, ?, ?)", many=batch)
         # The ring drops rows by their numbers, so these must follow time.
@@ -133,6 +137,7 @@ class Archive:
 
     def erase(self, keyword: str) -> None:
         self._do(f"DELETE FROM {ERASED_BY[keyword]}")
+        self._next_count = {}
 
     def commit(self) -> None:
         if "_connection" in vars(self) and self._connection.in_transaction:
