@@ -39,6 +39,7 @@ class Surroundings:
         constants = dict.fromkeys(_constants(program))
         self._numbers = [it for it in constants if not isinstance(it, str) and math.isfinite(it)]
         self._words = [it for it in constants if isinstance(it, str) and len(it) < _LONGEST_WORD]
+        self._triggers = set(_triggers(program))
         self._compared: dict[float, None] = {}
         self.keywords = dict.fromkeys(
             it for it in _tested_for(program) if isinstance(it, str) and it
@@ -87,10 +88,11 @@ class Surroundings:
             self.links[link] = self.requests[link, ""] = None
 
     def point(self) -> str:
-        """Mostly one that is compared with something, or else one that the script never writes."""
+        """Mostly one that is compared or has a handler, or else one that is never written."""
         inputs = [it for it in self.points if it not in self._outputs]
         marked = [it for it in self._marks if it in self.points]
-        groups = [it for it in (list(self.points), inputs, marked) if it]
+        watched = [it for it in self.points if it.lower() in self._triggers]
+        groups = [it for it in (list(self.points), inputs, marked, watched) if it]
         return self._dice.choice(self._dice.choice(groups))
 
     def value(self, point: str) -> Value:
@@ -145,6 +147,15 @@ def _constants(program: Program) -> Iterable[Value]:
         for part in (*declared, *(part for body in it.bodies for part in all_expressions(body))):
             if isinstance(part, ir.Literal):
                 yield part.value + 0 if isinstance(part.value, bool) else part.value
+
+
+def _triggers(program: Program) -> Iterable[str]:
+    """What is named beside a handler. In a long tag list, chance alone would miss these."""
+    for call in (it for body in program.bodies for it in all_expressions(body)):
+        if isinstance(call, ir.Call) and any(isinstance(it, ir.Entry) for it in call.arguments):
+            yield from (
+                str(it.value).lower() for it in call.arguments if isinstance(it, ir.Literal)
+            )
 
 
 def _tested_for(program: Program) -> Iterable[Value]:

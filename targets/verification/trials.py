@@ -82,9 +82,13 @@ class Bench:
             variable = str(record.get("point")).partition("[")[0]
             made.lines.append(observer.changed_at.get(variable, observer.line))
 
+        def work(controller: Controller) -> int:
+            # Records count too, since one timer may log hundreds of tags.
+            return observer.work + controller.kernel.scheduler.served + len(made.records)
+
         def prepare(controller: Controller) -> None:
             def look() -> None:
-                if observer.work + scheduler.served > allowance:
+                if work(controller) > allowance:
                     raise Exhausted
 
             scheduler = controller.kernel.scheduler
@@ -94,7 +98,7 @@ class Bench:
 
         def finish(controller: Controller) -> None:
             made.points = _values(controller)
-            made.work = observer.work + controller.kernel.scheduler.served
+            made.work = work(controller)
 
         patience = DEFAULT_WATCHDOG * self.reference.slowness
         if (ended := self._play(self.reference, plan, patience, note, prepare, finish)) is not None:

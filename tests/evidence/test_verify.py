@@ -42,6 +42,13 @@ def test_what_no_scenario_reaches_is_named(bench):
     assert (result.unreached, result.half_reached) == (["program.bas:3"], ["program.bas:2"])
 
 
+def test_a_handler_is_reached_among_a_thousand_tags(bench):
+    tags = "".join(f"{n};Tag{n}\n" for n in range(1, 1001))
+    bench.write("Id;Name\n" + tags, "var_lst.txt")
+    source = bench.write('ONCHANGE "Tag617", "GOTO Changed"\nEND\nChanged:\nPRINT "seen"\nEND')
+    assert scriptlift.verify(source, scenarios=8).unreached == []
+
+
 def test_a_difference_has_its_time_values_lines_and_a_small_scenario(tmp_path):
     module, saved = edited(tmp_path, TANK, ">= LOW_MARK", "> LOW_MARK"), tmp_path / "found.toml"
     done = command(TANK, "--against", module, "--save", saved)
