@@ -11,7 +11,7 @@ from runtime_lib.kernel.points import Value
 from runtime_lib.wire import to_bytes, to_text
 from targets.verification.frames import is_sealed, sealed
 from targets.verification.observing import Pair
-from targets.verification.plans import Plan, payload
+from targets.verification.plans import Plan, Step, payload
 from targets.verification.surroundings import tidied
 
 
@@ -33,13 +33,20 @@ def _scaled(plan: Plan, found: float, wanted: float, dice: Random) -> Plan:
     settings = [(step, it) for step in plan.steps if step.key == "set" for it in step.value]
     if not settings:
         return plan
-    _, point = chosen = dice.choice(settings)
-    if isinstance(old := chosen[0].value[point], str):
-        return plan
-    new = old * wanted / found if found and old and dice.random() < 0.7 else old + wanted - found
-    new = tidied(round(new, 0) if isinstance(old, int) else new)
-    changed = chosen[0]._replace(value=chosen[0].value | {point: new})
-    return replace(plan, steps=tuple(changed if it is chosen[0] else it for it in plan.steps))
+    chosen, point = dice.choice(settings)
+    is_proportional = found and chosen.value[point] and dice.random() < 0.7
+    # Which of the point's settings has led to the comparison is unknown, so mostly all move.
+    moves_all = dice.random() < 0.7
+
+    def moved(step: Step) -> Step:
+        old = step.value.get(point, "") if step.key == "set" else ""
+        if isinstance(old, str) or not (moves_all or step is chosen):
+            return step
+        new = old * wanted / found if is_proportional else old + wanted - found
+        new = tidied(round(new, 0) if isinstance(old, int) else new)
+        return step._replace(value=step.value | {point: new})
+
+    return replace(plan, steps=tuple(map(moved, plan.steps)))
 
 
 def _substituted(plan: Plan, found: Value, wanted: Value, dice: Random) -> Plan:
