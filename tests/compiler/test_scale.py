@@ -152,7 +152,8 @@ def test_past_a_limit_the_refusal_names_it(bench, tmp_path):
     ],
 )
 def test_a_run_that_knows_no_end_is_stopped_at_its_line(bench, name, text, words):
-    scenario = bench.write('watchdog = "1s"', "s.toml")
+    # On a busy machine, a short watchdog would come before the other limits.
+    scenario = bench.write(f'watchdog = "{1 if "watchdog" in words else 60}s"', "s.toml")
     assert words in capped("run", bench.write(text, name), "--scenario", scenario)
 
 
