@@ -51,7 +51,7 @@ class Report:
     def _shown(self, it: Diagnostic) -> str:
         place = f"{self.path_of(it)}:{it.line}:{it.column}" if it.line else self.source
         shown = [f"{place}: {it.severity} {it.code}: {printable(it.message)}"]
-        line = it.line + self.files.first_lines.get(it.file, 1) - 1
+        line = self.files.line_at(it.file, it.line)
         if 0 < line <= len(self.lines) and self.lines[line - 1].strip():
             start = max(0, it.column - _WIDEST_QUOTE + 30)
             quoted = printable(self.lines[line - 1][start : start + _WIDEST_QUOTE])

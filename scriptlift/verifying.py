@@ -95,7 +95,7 @@ def compare(
     result.lines = len(possible.lines & reached.lines), len(possible.lines)
     result.branches = len(possible.arms.keys() & reached.arms), len(possible.arms)
     missed = possible.lines - reached.lines
-    one_way = {line for arm, line in possible.arms.items() if arm not in reached.arms} - missed
+    one_way = possible.with_ways_missed(reached) - missed
     result.unreached, result.half_reached = (
         [program.place(it) for it in sorted(lines)] for lines in (missed, one_way)
     )
@@ -118,7 +118,7 @@ def replay(
 
     # With all of the log fed in, the program shows what it writes by names that it works out.
     run = replayed(outputs or {*_written_by(pairing), *replayed(()).written})
-    logged = run.logged()
+    logged = run.logged
     if unknown := [it for it in outputs if it.lower() not in map(str.lower, logged)]:
         raise InputError("--output", f"the log has no value of {unknown[0]}")
     if not logged:

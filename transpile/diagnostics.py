@@ -169,6 +169,10 @@ class Files:
         first, name = max(begun, default=(1, ""))
         return name, line - first + 1
 
+    def line_at(self, file: str, line: int) -> int:
+        """The reverse of `place`."""
+        return self.first_lines.get(file, 1) + line - 1
+
 
 def diagnostic(code: Code, line: int, column: int, message: str) -> Diagnostic:
     return Diagnostic(line, column, code.id, message, code.advice)

@@ -3,9 +3,9 @@
 import math
 import re
 from array import array
-from functools import lru_cache
 from itertools import product
 
+from runtime_lib.checksums import MODBUS, reflected_crc
 from runtime_lib.dscript.numbers import NARROWED
 from runtime_lib.numbers import i32
 from runtime_lib.wire import to_bytes, to_text
@@ -83,11 +83,8 @@ class Buffer:
         self.cursor = i32(index + count)
         return i32(int.from_bytes(self[index + offset] for offset in range(count)))
 
-    def crc(self, count: int, polynomial: int = 0xA001) -> int:
-        table, value = _crc_table(polynomial & 0xFFFF), 0xFFFF
-        for byte in self.take(0, count):
-            value = value >> 8 ^ table[(value ^ byte) & 0xFF]
-        return value
+    def crc(self, count: int, polynomial: int = MODBUS) -> int:
+        return reflected_crc(self.take(0, count), polynomial & 0xFFFF)
 
     def compare(self, other: "str | Buffer") -> int:
         mine, theirs = self._text(), to_bytes(str(other))
@@ -112,14 +109,6 @@ def text_buffer(text: str) -> Buffer:
     made = Buffer(len(to_bytes(text)) + 1)
     made.set(text)
     return made
-
-
-@lru_cache(16)
-def _crc_table(polynomial: int) -> list[int]:
-    table = list(range(256))
-    for _ in range(8):
-        table = [it >> 1 ^ polynomial if it & 1 else it >> 1 for it in table]
-    return table
 
 
 Index = int | tuple[int, ...]

@@ -4,6 +4,7 @@ import re
 import struct
 from typing import Any, Literal
 
+from runtime_lib.checksums import reflected_crc
 from runtime_lib.ewon.dates import format_time, parse_time
 from runtime_lib.ewon.errors import BasicError, Code, in_range, require
 from runtime_lib.ewon.values import DECIMAL, need_number
@@ -20,21 +21,9 @@ _INT_FORMAT = re.compile(f"{_PLAIN}{_FIELD}([diuoxXc]){_PLAIN}")
 _DIGITS = {"d": (10, "[0-9]+"), "o": (8, "[0-7]+"), "x": (16, "(?:0[xX])?[0-9a-fA-F]+")}
 
 
-def _crc_of_byte(crc: int) -> int:
-    for _ in range(8):
-        crc = (crc >> 1) ^ 0xA001 if crc & 1 else crc >> 1
-    return crc
-
-
-_CRC_TABLE = tuple(map(_crc_of_byte, range(256)))
-
-
 def crc16(text: str) -> int:
     """FCNV mode 5: the Modbus CRC (polynomial 0x8005, reflected, from 0xFFFF)."""
-    crc = 0xFFFF
-    for byte in to_bytes(text):
-        crc = (crc >> 8) ^ _CRC_TABLE[(crc ^ byte) & 0xFF]
-    return crc
+    return reflected_crc(to_bytes(text))
 
 
 def lrc(text: str) -> int:

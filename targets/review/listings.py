@@ -60,9 +60,9 @@ def python_lines(code: str) -> list[Markup]:
 
 def origins(code: str, program: Program) -> dict[int, int]:
     """For each line of the module that has one, its line in the program's `lines`."""
-    text, first_lines = code.split("\n"), program.files.first_lines
+    text = code.split("\n")
     found = {
-        number: first_lines.get(file, 1) + line - 1
+        number: program.files.line_at(file, line)
         for number, (file, line) in Locator(code, "").places.items()
         if text[number - 1].strip()[:1] not in ("", "#")
     }

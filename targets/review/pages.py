@@ -133,9 +133,9 @@ def index_page(entries: Sequence[Entry]) -> str:
 
 
 def _findings(subject: Subject, facts: Facts, masked: list[str]) -> Iterator[Finding]:
-    first_lines, dead = subject.program.files.first_lines, set()
+    dead = set()
     for it in subject.diagnostics:
-        line = it.line and it.line + first_lines.get(it.file, 1) - 1
+        line = it.line and subject.program.files.line_at(it.file, it.line)
         kinds = {"A": "assumption", "E": "error", "W": "dead" if it.code == "W204" else "warning"}
         dead |= {line} if it.code == "W204" else set()
         yield Finding(line, kinds.get(it.code[0], "note"), it.code, it.message, it.advice)
@@ -150,7 +150,7 @@ def _findings(subject: Subject, facts: Facts, masked: list[str]) -> Iterator[Fin
 
 def _coverage(run: Run) -> dict[int, str]:
     reached = run.trial.reach
-    one_way = {line for arm, line in run.possible.arms.items() if arm not in reached.arms}
+    one_way = run.possible.with_ways_missed(reached)
     return {
         it: "missed" if it not in reached.lines else "half" if it in one_way else "ran"
         for it in run.possible.lines

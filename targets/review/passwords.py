@@ -8,7 +8,6 @@ from targets.review.listings import Token, legacy_tokens
 from transpile.ir import nodes as ir
 from transpile.ir.program import Program
 from transpile.ir.uses import Describer, Known, is_certain
-from transpile.ir.walk import all_expressions, expressions
 
 _BETWEEN = set("=,:(<>%@ \t")
 _SHORTEST_NUMBER = 4
@@ -46,11 +45,9 @@ def _in_values(program: Program, known: Known) -> Iterator[str]:
     for variable, values in list(known.given.items()):
         if is_secret_name(variable.name):
             yield from (it for value in values for it in texts(value))
-    for part in (program, *program.parts):
-        declared = (it for one in part.globals if one.initial for it in expressions(one.initial))
-        for it in (*declared, *(it for body in part.bodies for it in all_expressions(body))):
-            if isinstance(it, ir.Concat):
-                yield from (secret for text in texts(it) for secret in secrets_within(text))
-            for name, value in pairwise(it.arguments) if isinstance(it, ir.Call) else ():
-                if isinstance(name, ir.Literal) and is_secret_name(str(name.value)):
-                    yield from texts(value)
+    for it in program.expressions():
+        if isinstance(it, ir.Concat):
+            yield from (secret for text in texts(it) for secret in secrets_within(text))
+        for name, value in pairwise(it.arguments) if isinstance(it, ir.Call) else ():
+            if isinstance(name, ir.Literal) and is_secret_name(str(name.value)):
+                yield from texts(value)

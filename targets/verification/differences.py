@@ -63,7 +63,7 @@ def explained(bench: Bench, program: Program, module: Runnable, parting: Parting
         executed += [it for it in executed if it in twins and "point" in found]
     own = executed[-1] if executed and found else min(twins, default=0)
     if not wanted and own in origins:
-        line = program.files.first_lines.get(origins[own][0], 1) + origins[own][1] - 1
+        line = program.files.line_at(*origins[own])
     if is_declared:
         line = own = 0
     sides = (

@@ -3,16 +3,13 @@
 import struct
 from collections.abc import Callable
 
+from runtime_lib.checksums import reflected_crc
+
 _READS_BITS, _READS_WORDS, _WRITES = (1, 2), (3, 4), (5, 6, 15, 16)
 
 
 def sealed(body: bytes) -> bytes:
-    crc = 0xFFFF
-    for byte in body:
-        crc ^= byte
-        for _ in range(8):
-            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
-    return body + crc.to_bytes(2, "little")
+    return body + reflected_crc(body).to_bytes(2, "little")
 
 
 def is_sealed(frame: bytes) -> bool:

@@ -41,6 +41,10 @@ class Reach:
                 made.arms |= {(id(step.statement), n): line for n in range(len(step.targets))}
         return made
 
+    def with_ways_missed(self, reached: "Reach") -> set[int]:
+        """The lines at which a choice has not gone every way."""
+        return {line for arm, line in self.arms.items() if arm not in reached.arms}
+
     def add(self, other: "Reach") -> None:
         self.lines |= other.lines
         self.arms |= other.arms

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -121,6 +122,7 @@ class Replay:
         names = {logged_name.lower(), self.names.get(logged_name, "").lower()}
         return logged_name in self.names and bool(names & self._outputs)
 
+    @cached_property
     def logged(self) -> dict[str, Signal]:
         """Of the outputs, each under the first name that the log has for it."""
         found: dict[str, Signal] = defaultdict(Signal)
@@ -134,7 +136,7 @@ class Replay:
         """The first of each output, in order of time."""
         found = (
             min(self._faults(*it, within), default=None, key=lambda it: it.time)
-            for it in self.logged().items()
+            for it in self.logged.items()
         )
         return sorted(filter(None, found), key=lambda it: it.time)
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-import struct
 from collections import defaultdict
 from collections.abc import Iterable
 from random import Random
@@ -10,10 +9,12 @@ from random import Random
 from runtime_lib.io.peers import LOCAL_KINDS, REMOTE_KINDS, UPLINKS
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.trace import Record, shortest
+from runtime_lib.numbers import f32
+from runtime_lib.wire import to_text
 from targets.verification.trials import Trial
 from transpile.ir import nodes as ir
 from transpile.ir.program import Program
-from transpile.ir.walk import all_expressions, expressions, statements
+from transpile.ir.walk import statements
 
 _USUAL = (0, 1, 0, 1, 2, -1, 100, 255, 32767, 65535)
 _LONGEST_WORD, _MOST_KEPT = 60, 200
@@ -121,9 +122,7 @@ class Surroundings:
             list(dice.choice([self.keywords, self.keywords or self._words, self._words])) or ["a"],
         )
         if roll < 0.2:
-            return dice.randbytes(dice.choice([1, 2, 3, 4, 4, 5, 6, 7, 8, 12, 40])).decode(
-                "latin-1"
-            )
+            return to_text(dice.randbytes(dice.choice([1, 2, 3, 4, 4, 5, 6, 7, 8, 12, 40])))
         if roll < 0.4:
             return str(self.number())
         word = dice.choice(words)
@@ -138,20 +137,18 @@ def tidied(number: float) -> float:
         return 0
     if number == int(number):
         return int(number)
-    return float(str(shortest(struct.unpack("f", struct.pack("f", number))[0])))
+    return float(str(shortest(f32(number))))
 
 
 def _constants(program: Program) -> Iterable[Value]:
-    for it in (program, *program.parts):
-        declared = (part for one in it.globals if one.initial for part in expressions(one.initial))
-        for part in (*declared, *(part for body in it.bodies for part in all_expressions(body))):
-            if isinstance(part, ir.Literal):
-                yield part.value + 0 if isinstance(part.value, bool) else part.value
+    for it in program.expressions():
+        if isinstance(it, ir.Literal):
+            yield it.value + 0 if isinstance(it.value, bool) else it.value
 
 
 def _triggers(program: Program) -> Iterable[str]:
     """What is named beside a handler. In a long tag list, chance alone would miss these."""
-    for call in (it for body in program.bodies for it in all_expressions(body)):
+    for call in program.expressions():
         if isinstance(call, ir.Call) and any(isinstance(it, ir.Entry) for it in call.arguments):
             yield from (
                 str(it.value).lower() for it in call.arguments if isinstance(it, ir.Literal)

@@ -1,9 +1,10 @@
 """A whole program: its variables, its routines, and the controller that it runs on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from transpile.diagnostics import Diagnostic, Files
+from transpile.ir import walk
 from transpile.ir.builtins import Builtin, Effect
 from transpile.ir.nodes import Body, Expr, Fail, Span, Variable
 from transpile.ir.types import VOID, Type
@@ -139,6 +140,14 @@ class Program:
     def map_bodies(self, change: Callable[[Body], Body]) -> "Program":
         changed = self.map_routines(lambda routine: replace(routine, body=change(routine.body)))
         return replace(changed, main=change(self.main)) if self.main else changed
+
+    def expressions(self) -> Iterator[Expr]:
+        """All that it and its parts have in their globals' first values and their bodies."""
+        for part in (self, *self.parts):
+            for it in part.globals:
+                yield from walk.expressions(it.initial) if it.initial else ()
+            for body in part.bodies:
+                yield from walk.all_expressions(body)
 
     @property
     def bodies(self) -> tuple[Body, ...]:
