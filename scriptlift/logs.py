@@ -46,7 +46,7 @@ def read_log(
         tags = load_configuration(folder, config).tags or ()
         return {str(it.integer("Id")): it["Name"] for it in tags if it["Id"].strip()}
 
-    entries = _recorded(path, names(), warn) if is_binary else _Rows(path, names).entries()
+    entries = _recorded(path, names(), warn) if is_binary else _Rows(path, names, warn).entries()
     if not (found := sorted(entries, key=lambda it: it.time)):
         raise InputError(path, "the log holds no value")
     for before, after in pairwise(found):
@@ -80,14 +80,16 @@ def _recorded(
 class _Rows:
     """Either a row for each value, with its point's name, or a column for each point."""
 
-    def __init__(self, path: Path, names: Callable[[], dict[str, str]]) -> None:
+    def __init__(
+        self, path: Path, names: Callable[[], dict[str, str]], warn: Callable[[str], object]
+    ) -> None:
         table = Table(path, numbered_lines(read_text(path, _LARGEST)), _TIMES, "a log")
         self._path, self._columns, self._rows = path, table.columns, list(table)
         self._keys = [plain(it).lower() for it in table.columns]
         self._time, self._name = self._column(_TIMES), self._column(_NAMES)
         self._date = self._column(["date"]) if "time" in self._keys else None
         self._names = names() if self._name is not None and "tagid" in self._keys else {}
-        self._is_day_first = self._day_comes_first()
+        self._is_day_first = self._day_comes_first(warn)
         self._refuse_counted_days()
 
     def entries(self) -> Iterator[Entry]:
@@ -111,14 +113,17 @@ class _Rows:
     def _time_text(self, row: list[str]) -> str:
         return f"{_cell(row, self._date)} {_cell(row, self._time)}".strip()
 
-    def _day_comes_first(self) -> bool:
+    def _day_comes_first(self, warn: Callable[[str], object]) -> bool:
         found = (_LOCAL_DATE.fullmatch(self._time_text(row)) for _, row in self._rows)
         dates = {(int(it[1]), int(it[3])) for it in found if it and it[2] == "/"}
         if any(second > 12 for _, second in dates):
             return False
-        if len(dates) > 1 and max(dates)[0] <= 12 and "timestr" not in self._keys:
+        if dates and max(dates)[0] <= 12 and "timestr" not in self._keys:
             cause = "its dates may have the day or the month first; write them like 2026-01-05"
-            raise InputError(self._path, cause)
+            if len(dates) > 1:
+                raise InputError(self._path, cause)
+            if any(day != month for day, month in dates):
+                warn(f"{self._path}: {cause}. They are read with the day first")
         return True
 
     def _refuse_counted_days(self) -> None:

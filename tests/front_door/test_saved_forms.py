@@ -173,5 +173,11 @@ def test_a_logs_doubtful_times_are_refused_with_their_cause(bench):
         replayed(bench, "01/05/2026 08:00;80;0", "02/05/2026 08:00;80;0")
 
 
+@pytest.mark.parametrize(("date", "is_doubtful"), [("05/01", 1), ("05/05", 0), ("25/01", 0)])
+def test_one_doubtful_day_is_named(bench, date, is_doubtful):
+    result = replayed(bench, f"{date}/2026 08:00;80;0", f"{date}/2026 08:01;80;0")
+    assert result.ok and result.summary().count("read with the day first") == is_doubtful
+
+
 def test_text_among_a_logs_numbers_is_named(bench):
     assert "Level is '#DIV/0!' at" in replayed(bench, "0;80;0", "9;#DIV/0!;0").summary()
