@@ -1,4 +1,4 @@
-"""Each log is written by hand from what the script says: on below 40, and off above 90."""
+"""Each log follows from what the script says: on below 40, and off above 90."""
 
 import struct
 
