@@ -140,7 +140,7 @@ class Recording:
             cause = f"the id {clash} is {self.names[clash]} here, but {known[clash]} in the state"
             raise InputError(self.source, cause)
         added = kept.add_samples(batches)
-        for tag in self.names.keys() & kept.values_before(archive.LAST).keys():
+        for tag in kept.values_before(archive.LAST, self.names):
             kept.name_tag(tag, self.names[tag])
         if (excess := kept.sample_count() - kept.limit) > 0:
             self._warn(

@@ -80,9 +80,9 @@ class Logs:
         ]
         ids = [tag.id for tag in tags]
         if self._span.after_row is None:
-            held = self._archive.values_before(self._span.first)
+            held = self._archive.values_before(self._span.first, ids)
         else:
-            held = self._archive.values_at_row(self._span.after_row)
+            held = self._archive.values_at_row(self._span.after_row, ids)
         *earlier, latest = _stretches(self._samples(set(ids), texts=False))
         parts = [(samples, self._moments(samples, samples[-1][0])) for samples in earlier]
         end = min(self._span.last[0], self._now)

@@ -126,11 +126,13 @@ class Archive:
         for row, time, count, tag, value, is_first, quality in rows:
             yield row, (time, count, tag, _value(value), is_first, quality)
 
-    def values_before(self, mark: Mark) -> dict[int, Value]:
-        return self._latest("time * 65536 + count", "(time, count, tag) < (?, ?, ?)", *mark)
+    def values_before(self, mark: Mark, tags: Iterable[int]) -> dict[int, Value]:
+        """Return each tag's latest value before a mark. A tag without one is left out."""
+        before = "(time, count) <= (?, ?) AND (time, count, tag) < (?, ?, ?)"
+        return self._latest(tags, f"{before} ORDER BY time DESC, count DESC", *mark[:2], *mark)
 
-    def values_at_row(self, row: int) -> dict[int, Value]:
-        return self._latest("rowid", "rowid <= ?", row)
+    def values_at_row(self, row: int, tags: Iterable[int]) -> dict[int, Value]:
+        return self._latest(tags, "rowid <= ? ORDER BY rowid DESC", row)
 
     def add_recent(self, tag: int, time: int, value: Value, window: int) -> None:
         def add(database: sqlite3.Connection) -> None:
@@ -215,9 +217,10 @@ class Archive:
         self._database.write(table, change)
         self.on_write()
 
-    def _latest(self, order: str, condition: str, *values: int) -> dict[int, Value]:
-        query = f"SELECT tag, value, max({order}) FROM samples WHERE {condition} GROUP BY tag"
-        return {tag: _value(value) for tag, value, _ in self._database.rows(query, *values)}
+    def _latest(self, tags: Iterable[int], condition: str, *values: int) -> dict[int, Value]:
+        query = f"SELECT value FROM samples WHERE tag = ? AND {condition} LIMIT 1"
+        rows = self._database.rows
+        return {tag: _value(value) for tag in tags for (value,) in rows(query, tag, *values)}
 
     def _select(
         self, table: str, span: Span, *, key: str = "time", order: str = "rowid", among: str = "1"

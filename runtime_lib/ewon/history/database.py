@@ -12,17 +12,23 @@ from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.state import is_disk_fault, open_database, open_for_reading
 
-FORMAT = 2
+FORMAT = 3
 MOST_WAITING = 10_000
 """Changes of each table that wait in memory for the disk."""
 _COMMIT_EVERY = 1000
 _SUBJECT = "history"
 
+# They find a tag's latest sample before a time, and before a row.
+_INDEXES_BY_TAG = """
+    CREATE INDEX samples_of_tag_by_time ON samples (tag, time, count);
+    CREATE INDEX samples_of_tag_by_row ON samples (tag)
+"""
 # A column without a type keeps integers, reals and text apart.
 _SCHEMA = f"""
     BEGIN;
     CREATE TABLE samples (time INTEGER, count INTEGER, tag INTEGER, value, is_first, quality);
     CREATE UNIQUE INDEX samples_in_order ON samples (time, count, tag);
+    {_INDEXES_BY_TAG};
     CREATE TABLE recent (tag INTEGER, time INTEGER, value);
     CREATE INDEX recent_of_tag ON recent (tag, time);
     CREATE TABLE events (time INTEGER, text TEXT, code INTEGER);
@@ -33,7 +39,7 @@ _SCHEMA = f"""
     PRAGMA user_version = {FORMAT};
     COMMIT;
 """
-_UPGRADES = {1: "ALTER TABLE alarms ADD COLUMN level TEXT DEFAULT ''"}
+_UPGRADES = {1: "ALTER TABLE alarms ADD COLUMN level TEXT DEFAULT ''", 2: _INDEXES_BY_TAG}
 
 Change = Callable[[sqlite3.Connection], object]
 """After a failure it is rolled back, and later run again."""
