@@ -4,12 +4,13 @@ from dataclasses import replace
 from functools import partial
 
 from runtime_lib.ewon.alarms import AlarmStatus
-from runtime_lib.ewon.dates import spell, to_milliseconds
+from runtime_lib.ewon.dates import spell
 from runtime_lib.ewon.errors import BasicError
 from runtime_lib.ewon.history.archive import AlarmEntry
 from runtime_lib.ewon.messaging import Messaging
 from runtime_lib.ewon.tag import Tag
 from runtime_lib.io.messages import Mail, Sms, Trap
+from runtime_lib.kernel.log_time import to_milliseconds
 from runtime_lib.kernel.scheduler import Event
 
 _BITS = {AlarmStatus.ALM: 8, AlarmStatus.ACK: 16, AlarmStatus.RTN: 32, AlarmStatus.END: 2}

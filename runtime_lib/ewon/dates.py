@@ -33,14 +33,6 @@ def to_seconds(moment: datetime) -> int:
     return i32((moment - _EPOCH) // timedelta(seconds=1))
 
 
-def to_milliseconds(moment: datetime) -> int:
-    return (moment - _EPOCH) // timedelta(milliseconds=1)
-
-
-def from_milliseconds(time: int) -> datetime:
-    return _EPOCH + timedelta(milliseconds=time)
-
-
 def parse_time(text: str) -> int:
     """FCNV mode 40."""
     return to_seconds(read_date_time(text))

@@ -10,10 +10,10 @@ from itertools import starmap
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from runtime_lib.control import EndRequest, GoTo, Ref
-from runtime_lib.ewon.dates import to_milliseconds
 from runtime_lib.ewon.errors import BasicError, Code, as_basic_error
 from runtime_lib.ewon.history.archive import Archive
 from runtime_lib.ewon.values import dynamic, plain_number, read_number
+from runtime_lib.kernel.log_time import to_milliseconds
 from runtime_lib.kernel.scheduler import Event, Task
 from runtime_lib.runner.standalone import StandaloneController
 

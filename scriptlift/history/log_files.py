@@ -8,10 +8,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from runtime_lib.ewon.configfile import load_configuration
-from runtime_lib.ewon.dates import from_milliseconds
 from runtime_lib.ewon.history import ircall
 from runtime_lib.input_files import InputError, read_text, reason
 from runtime_lib.kernel.core import DEFAULT_START
+from runtime_lib.kernel.log_time import from_milliseconds
 from runtime_lib.kernel.points import Quality, Value
 from runtime_lib.tables import Table, number_in, numbered_lines, plain
 from scriptlift.history.recording import Recording, Selection

@@ -11,11 +11,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from runtime_lib.ewon.configfile import load_configuration
-from runtime_lib.ewon.dates import from_milliseconds, to_milliseconds
 from runtime_lib.ewon.history import archive, instant, ircall
 from runtime_lib.ewon.history.archive import Archive, Sample
 from runtime_lib.ewon.history.recorder import RETAINED
 from runtime_lib.input_files import InputError, decode_text, reason
+from runtime_lib.kernel.log_time import from_milliseconds, to_milliseconds
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.state import State
 from runtime_lib.plotting import MOST_SERIES, plot

@@ -6,9 +6,9 @@ from contextlib import closing
 import pytest
 
 from runtime_lib.ewon import Ewon
-from runtime_lib.ewon.dates import to_milliseconds
 from runtime_lib.ewon.exports.descriptor import Descriptor
 from runtime_lib.ewon.history.archive import GOOD, MarkKey
+from runtime_lib.kernel.log_time import to_milliseconds
 
 TAGS = '"Id";"Name";"LogEnabled"\n1;"Often";1\n2;"Once";1\n3;"Never";1\n'
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from runtime_lib.ewon.dates import to_milliseconds
 from runtime_lib.ewon.history.archive import Mark, Span
+from runtime_lib.kernel.log_time import to_milliseconds
 
 
 class ExportType(NamedTuple):

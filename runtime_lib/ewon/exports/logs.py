@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import groupby
 
-from runtime_lib.ewon.dates import from_milliseconds, spell, to_milliseconds
+from runtime_lib.ewon.dates import spell
 from runtime_lib.ewon.exports.descriptor import Descriptor, ExportError
 from runtime_lib.ewon.exports.sources import ExportSources
 from runtime_lib.ewon.exports.tables import Bare, Table
@@ -12,6 +12,7 @@ from runtime_lib.ewon.history import ircall
 from runtime_lib.ewon.history.archive import FIRST, LAST, Sample
 from runtime_lib.ewon.tag import STRING, Tag
 from runtime_lib.ewon.zones import time_zone
+from runtime_lib.kernel.log_time import from_milliseconds, to_milliseconds
 from runtime_lib.kernel.points import PointError, Value
 from runtime_lib.plotting import plot
 

@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from runtime_lib.ewon.history.database import Change, Database
+from runtime_lib.ewon.history.schema import SCHEMA
 from runtime_lib.kernel.core import Kernel
+from runtime_lib.kernel.log_database import LogDatabase, append_to_ring
 from runtime_lib.kernel.points import Value
 
 FILE_NAME = "history.sqlite"
@@ -75,17 +76,14 @@ class Archive:
 
     def __init__(self, state: Path | None = None, kernel: Kernel | None = None) -> None:
         self.limit = SAMPLE_LIMIT
-        self.on_write: Callable[[], object] = lambda: None
         self.on_erase: Callable[[str], object] = lambda _: None
         """Takes the table, whose rows are numbered from 1 again."""
         self.is_lasting = state is not None
         self._next_count: dict[int, int] = {}
         """For the latest second. Asking each time would take the square of the number of tags."""
-        self._database = Database(state and state / FILE_NAME, kernel, self._next_count.clear)
-
-    @property
-    def is_failing(self) -> bool:
-        return self._database.is_failing
+        self._database = LogDatabase(
+            state and state / FILE_NAME, SCHEMA, kernel, self._next_count.clear
+        )
 
     def add_sample(self, time: int, tag: int, value: Value, is_first: bool, quality: int) -> None:
         def add(database: sqlite3.Connection) -> None:
@@ -94,11 +92,11 @@ class Archive:
                 counted = "SELECT ifnull(max(count) + 1, 0) FROM samples WHERE time BETWEEN ? AND ?"
                 ((count,),) = database.execute(counted, (second, second + 999))
             row = time, count, tag, value, int(is_first), quality
-            _append(database, "samples", self.limit, row)
+            append_to_ring(database, "samples", self.limit, row)
             self._next_count.clear()
             self._next_count[second] = count + 1
 
-        self._write("samples", add)
+        self._database.write("samples", add)
 
     def add_samples(self, batches: Iterable[list[Sample]]) -> int:
         """Add samples, and return how many were new. The next `add_sample` applies the limit."""
@@ -112,7 +110,7 @@ class Archive:
 
         before = self.sample_count()
         self._next_count.clear()
-        self._write("samples", add)
+        self._database.write("samples", add)
         return self.sample_count() - before
 
     def sample_count(self) -> int:
@@ -144,7 +142,7 @@ class Archive:
                 {"tag": tag, "time": time - window},
             )
 
-        self._write("recent", add)
+        self._database.write("recent", add)
 
     def recent(self, tag: int, span: Span) -> list[tuple[int, int, Value]]:
         """Yield the row number, time and value of each entry in a tag's real-time log."""
@@ -166,7 +164,7 @@ class Archive:
 
     def name_tag(self, number: int, name: str) -> None:
         statement = "REPLACE INTO tags VALUES (?, ?)"
-        self._write("tags", lambda database: database.execute(statement, (number, name)))
+        self._database.write("tags", lambda database: database.execute(statement, (number, name)))
 
     def tag_names(self) -> dict[int, str]:
         """Return the name of each tag that has been logged, by its id."""
@@ -190,7 +188,7 @@ class Archive:
                 {**key._asdict(), "row": row},
             )
 
-        self._write("marks", keep)
+        self._database.write("marks", keep)
 
     def erase(self, keyword: str) -> None:
         def erase(database: sqlite3.Connection) -> None:
@@ -201,7 +199,7 @@ class Archive:
             self.on_erase(table)
 
         table = ERASED_BY[keyword]
-        self._write(table, erase)
+        self._database.write(table, erase)
 
     def commit(self) -> None:
         self._database.commit()
@@ -211,11 +209,9 @@ class Archive:
         self._database.close()
 
     def _add_entry(self, table: str, row: tuple[Value, ...]) -> None:
-        self._write(table, lambda database: _append(database, table, ENTRY_LIMIT, row))
-
-    def _write(self, table: str, change: Change) -> None:
-        self._database.write(table, change)
-        self.on_write()
+        self._database.write(
+            table, lambda database: append_to_ring(database, table, ENTRY_LIMIT, row)
+        )
 
     def _latest(self, tags: Iterable[int], condition: str, *values: int) -> dict[int, Value]:
         query = f"SELECT value FROM samples WHERE tag = ? AND {condition} LIMIT 1"
@@ -239,11 +235,6 @@ class Archive:
         end = f"SELECT max(rowid) FROM {table} NOT INDEXED WHERE {due}"
         query = f"{select} AND rowid > ? AND rowid <= ({end}) ORDER BY rowid"
         return self._database.rows(query, span.after_row, span.after_row, span.last_row, *last)
-
-
-def _append(database: sqlite3.Connection, table: str, limit: int, row: tuple[Value, ...]) -> None:
-    added = database.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
-    database.execute(f"DELETE FROM {table} WHERE rowid <= ?", ((added.lastrowid or 0) - limit,))
 
 
 def _sort_samples(database: sqlite3.Connection, newest_logged: int) -> None:

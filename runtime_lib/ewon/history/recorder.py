@@ -2,12 +2,11 @@
 
 from functools import partial
 
-from runtime_lib.ewon.dates import to_milliseconds
 from runtime_lib.ewon.history import archive
 from runtime_lib.ewon.history.archive import Archive
 from runtime_lib.ewon.tag import Tag
-from runtime_lib.kernel.clock import RealClock
 from runtime_lib.kernel.core import Kernel
+from runtime_lib.kernel.log_time import to_milliseconds
 from runtime_lib.kernel.points import Quality, Value
 from runtime_lib.kernel.scheduler import Action, Event
 from runtime_lib.kernel.state import State
@@ -17,7 +16,6 @@ _QUALITIES = {
     Quality.UNCERTAIN: archive.UNCERTAIN,
     Quality.BAD: archive.BAD,
 }
-_COMMIT_SECONDS, _RETRY_SECONDS = 0.5, 2
 RETAINED = "tags"
 """The area of the state that has tags' values, by name in lower case, or by # and the id."""
 
@@ -30,11 +28,6 @@ class Recorder:
         self._timers: dict[Tag, dict[tuple[str, int], Event]] = {}
         """Of each tag that is being followed, by what they do and their period."""
         self._logged: dict[Tag, tuple[Value, Quality]] = {}
-        self._commit: Event | None = None
-        if isinstance(kernel.clock, RealClock):
-            store.on_write = self._commit_soon
-            if store.is_failing:
-                self._commit_soon()
 
     @property
     def now(self) -> int:
@@ -100,18 +93,6 @@ class Recorder:
     def _log_recent(self, tag: Tag) -> None:
         window = 1000 * tag.config.integer("RTLogWindow")
         self._archive.add_recent(tag.id, self.now, tag.point.value, window)
-
-    def _commit_soon(self) -> None:
-        if not self._commit:
-            self._commit = self._kernel.scheduler.after(_COMMIT_SECONDS, self._commit_now)
-
-    def _commit_now(self) -> None:
-        self._archive.commit()
-        if self._commit:
-            self._commit.cancel()
-        self._commit = None
-        if self._archive.is_failing:  # In the background, so as not to keep a finished run alive.
-            self._commit = self._kernel.scheduler.in_background(_RETRY_SECONDS, self._commit_now)
 
 
 def _deadband(tag: Tag) -> float:

@@ -1,63 +1,64 @@
-"""The history's SQLite file: its format, and what happens while it cannot be written."""
+"""A SQLite file for a controller's logs, which rides out a disk that cannot be written."""
 
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from runtime_lib.input_files import InputError
+from runtime_lib.kernel.clock import RealClock
 from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.points import Value
+from runtime_lib.kernel.scheduler import Event
 from runtime_lib.kernel.state import is_disk_fault, open_database, open_for_reading
 
-FORMAT = 3
 MOST_WAITING = 10_000
 """Changes of each table that wait in memory for the disk."""
-_COMMIT_EVERY = 1000
+_COMMIT_EVERY, _COMMIT_SECONDS, _RETRY_SECONDS = 1000, 0.5, 2
 _SUBJECT = "history"
 
-# They find a tag's latest sample before a time, and before a row.
-_INDEXES_BY_TAG = """
-    CREATE INDEX samples_of_tag_by_time ON samples (tag, time, count);
-    CREATE INDEX samples_of_tag_by_row ON samples (tag)
-"""
-# A column without a type keeps integers, reals and text apart.
-_SCHEMA = f"""
-    BEGIN;
-    CREATE TABLE samples (time INTEGER, count INTEGER, tag INTEGER, value, is_first, quality);
-    CREATE UNIQUE INDEX samples_in_order ON samples (time, count, tag);
-    {_INDEXES_BY_TAG};
-    CREATE TABLE recent (tag INTEGER, time INTEGER, value);
-    CREATE INDEX recent_of_tag ON recent (tag, time);
-    CREATE TABLE events (time INTEGER, text TEXT, code INTEGER);
-    CREATE TABLE alarms (
-        time INTEGER, tag TEXT, status TEXT, user TEXT, description TEXT, level TEXT
-    );
-    CREATE TABLE tags (id INTEGER PRIMARY KEY, name TEXT);
-    PRAGMA user_version = {FORMAT};
-    COMMIT;
-"""
-_UPGRADES = {1: "ALTER TABLE alarms ADD COLUMN level TEXT DEFAULT ''", 2: _INDEXES_BY_TAG}
+
+@dataclass(frozen=True)
+class Schema:
+    tables: str
+    """The SQL that makes them."""
+    version: int
+    upgrades: Mapping[int, str] = field(default_factory=dict)
+    """For each earlier version, the SQL that brings it to the next."""
+
+    @property
+    def script(self) -> str:
+        return f"BEGIN; {self.tables}; PRAGMA user_version = {self.version}; COMMIT;"
+
 
 Change = Callable[[sqlite3.Connection], object]
 """After a failure it is rolled back, and later run again."""
 
 
-class Database:
+class LogDatabase:
     """The SQLite connection of the history. Without a file it is temporary.
 
     With a `kernel`, a write never raises. Changes that fail wait in memory, in order, until a
     `commit` succeeds, and queries do not see them until then. Without one, a failure raises
     InputError and only `commit` commits.
+
+    On a real clock it commits by itself, within half a second.
     """
 
     def __init__(
-        self, file: Path | None, kernel: Kernel | None, on_rollback: Callable[[], object]
+        self,
+        file: Path | None,
+        schema: Schema,
+        kernel: Kernel | None,
+        on_rollback: Callable[[], object] = bool,
     ) -> None:
         self.is_failing = False
-        self._file, self._kernel, self._on_rollback = file, kernel, on_rollback
+        self._file, self._schema = file, schema
+        self._kernel, self._on_rollback = kernel, on_rollback
+        self._commit_timer: Event | None = None
         self._connection: sqlite3.Connection | None = None
         self._uncommitted: list[Change] = []
         self._waiting: Counter[str] = Counter()
@@ -81,6 +82,7 @@ class Database:
             return
         self._uncommitted.append(change)
         self._waiting[table] += 1
+        self._commit_soon()
         if self.is_failing:
             return
         try:
@@ -116,14 +118,27 @@ class Database:
         if self.is_failing and self._kernel and lost:
             self._kernel.warn(f"{lost} records of the history could not be written, and are lost")
         self._uncommitted, self._lost = [], 0
+        if self._commit_timer:
+            self._commit_timer.cancel()
         self._disconnect()
+
+    def _commit_soon(self) -> None:
+        if self._kernel and isinstance(self._kernel.clock, RealClock) and not self._commit_timer:
+            seconds = _RETRY_SECONDS if self.is_failing else _COMMIT_SECONDS
+            self._commit_timer = self._kernel.scheduler.after(seconds, self._commit_on_time)
+            # Trying a full disk again must not keep a finished run alive.
+            self._commit_timer.is_background = self.is_failing
+
+    def _commit_on_time(self) -> None:
+        self._commit_timer = None
+        self.commit()
 
     def _catch_up(self) -> None:
         if self._file:
             self._disconnect()  # It is open only for reading.
         connection = self._for_writing()
         # A small write first, so that trying a disk that is still full costs little.
-        connection.execute(f"PRAGMA user_version = {FORMAT}")
+        connection.execute(f"PRAGMA user_version = {self._schema.version}")
         for change in self._uncommitted:
             change(connection)
 
@@ -140,10 +155,14 @@ class Database:
         if not self.is_failing:
             self._kernel.health.report(_SUBJECT, f"{fault}; new records wait in memory")
         self.is_failing = True
+        self._commit_soon()
 
     def _for_writing(self) -> sqlite3.Connection:
         if not self._connection:
-            self._connection = open_database(self._file, _SCHEMA, FORMAT, _UPGRADES)
+            schema = self._schema
+            self._connection = open_database(
+                self._file, schema.script, schema.version, schema.upgrades
+            )
             self._connection.execute("PRAGMA synchronous = NORMAL")
         return self._connection
 
@@ -163,17 +182,37 @@ class Database:
         if self._file and self._file.exists():
             self._connection = open_for_reading(self._file)
             (found,) = self._connection.execute("PRAGMA user_version").fetchone()
-            if found in (FORMAT, *_UPGRADES):
+            if found in (self._schema.version, *self._schema.upgrades):
                 return self._connection
             self._disconnect()
             if found:
-                cause = f"has the format {found}, but this release reads {FORMAT}"
+                cause = f"has the format {found}, but this release reads {self._schema.version}"
                 raise InputError(self._file, cause)
         empty = sqlite3.connect(":memory:", check_same_thread=False)
-        empty.executescript(_SCHEMA)
+        empty.executescript(self._schema.script)
         return empty
 
     def _disconnect(self) -> None:
         if self._connection:
             self._connection.close()
         self._connection = None
+
+
+def append_to_ring(
+    database: sqlite3.Connection, table: str, limit: int, row: tuple[Value, ...]
+) -> None:
+    """Add a row, and drop the oldest rows beyond the limit."""
+    added = database.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+    database.execute(f"DELETE FROM {table} WHERE rowid <= ?", ((added.lastrowid or 0) - limit,))
+
+
+def committed_rows(file: Path, query: str, *values: Value | bytes) -> Iterator[Any]:
+    """Query a log from any thread, while a run may be writing it. Raises InputError."""
+    try:
+        if file.exists():
+            with closing(
+                sqlite3.connect(f"{file.absolute().as_uri()}?mode=ro", uri=True)
+            ) as reader:
+                yield from reader.execute(query, values)
+    except sqlite3.Error as error:
+        raise InputError(file, f"cannot read the history: {error}") from None
