@@ -8,14 +8,18 @@ from runtime_lib.wmpro.settings import AlarmSettings, Condition, Reset
 
 
 class Alarm(AlarmSettings):
-    def __init__(self, number: int, point: Point, tell: Callable[["Alarm", str], object]) -> None:
+    def __init__(
+        self, number: int, point: Point, tell: Callable[["Alarm", str, str], object]
+    ) -> None:
+        """`tell` takes the alarm, its new state, and who has acknowledged it."""
         super().__init__(number)
+        self.raised_at = 0
         self.point, self._tell = point, tell
         self.is_active = False
         self.power_up()
 
     def power_up(self) -> None:
-        self.is_enabled, self._holds, self._awaits_ack, self._seconds = True, False, False, 0
+        self.is_enabled, self._holds, self.awaits_ack, self._seconds = True, False, False, 0
         self._set_active(False)
 
     def update(self, value: float) -> None:
@@ -26,26 +30,26 @@ class Alarm(AlarmSettings):
         if self._seconds > max(delay, 0):
             self._holds, self._seconds = holds, 0
             if holds:
-                self._awaits_ack = self.reset is not Reset.AUTOMATIC
-            self._set_active(holds or (self._awaits_ack and self.reset is Reset.MANUAL))
+                self.awaits_ack = self.reset is not Reset.AUTOMATIC
+            self._set_active(holds or (self.awaits_ack and self.reset is Reset.MANUAL))
 
-    def acknowledge(self) -> None:
+    def acknowledge(self, user: str = "") -> None:
         """Acknowledge the alarm. It stays active while its cause lasts."""
-        if self._awaits_ack:
-            self._awaits_ack = False
-            self._tell(self, "acknowledged")
+        if self.awaits_ack:
+            self.awaits_ack = False
+            self._tell(self, "acknowledged", user)
             self._set_active(self._holds)
 
     def impose(self, is_active: bool) -> None:
         self._holds, self._seconds = is_active, 0
-        self._awaits_ack = is_active and self.reset is not Reset.AUTOMATIC
+        self.awaits_ack = is_active and self.reset is not Reset.AUTOMATIC
         self._set_active(is_active)
 
     def _set_active(self, is_active: bool) -> None:
         if is_active != self.is_active:
             self.is_active = is_active
             self.point.feed(int(is_active))
-            self._tell(self, "active" if is_active else "inactive")
+            self._tell(self, "active" if is_active else "inactive", "")
 
     def _is_met(self, value: float, slack: float) -> bool:
         """`slack` moves each limit so that an alarm which is on stays on for longer."""

@@ -84,6 +84,7 @@ class Commands:
     def log_entry(self, number: int) -> None:
         entry = self.plant.log_entries[number]
         self.kernel.trace.record("log", name=entry.name, text=entry.message)
+        self.plant.log_event(entry.name, entry.message)
 
     def set_channel(self, channel: ChannelAlias, field: str, value: float) -> None:
         self.put_parameter(CHANNEL_FIELDS[field], channel.number, 0, 0, value)

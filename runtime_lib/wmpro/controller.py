@@ -28,6 +28,7 @@ from runtime_lib.wmpro.devicetypes import (
     declared,
     telegrams_of,
 )
+from runtime_lib.wmpro.history import History
 from runtime_lib.wmpro.plant import Plant
 from runtime_lib.wmpro.points import Points
 from runtime_lib.wmpro.scenario import Keys
@@ -46,7 +47,7 @@ class Wmpro(Commands, StandaloneController):
     errors_are_final = True
 
     def _build(self) -> None:
-        self.plant = Plant(self.kernel, self.links)
+        self.plant = Plant(self.kernel, self.links, History(self._state.folder, self.kernel))
         self.bank, self.bus = Bank(self.plant), Bus(self.kernel, self.links, self._guarded)
         self.devices = Devices(self, self.kernel, self.plant)
         self.naming = Points(self.plant, self.devices, self.bus.slaves)
@@ -130,6 +131,13 @@ class Wmpro(Commands, StandaloneController):
     def stop(self) -> None:
         self._halt()
         self._keep()
+        self.plant.history.commit()
+
+    def close(self) -> None:
+        try:
+            super().close()
+        finally:
+            self.plant.history.close()
 
     def awaits_events(self) -> bool:
         return True
@@ -167,6 +175,7 @@ class Wmpro(Commands, StandaloneController):
         self._guarded(getattr(self.program, "define", bool))
         self.rewire()
         self._get_ready()
+        self.plant.log_event("Start")
         if isinstance(self.kernel.clock, RealClock) and not self._saver:
             self._saver = self.kernel.scheduler.in_background(0.5, self._save)
         self._booting = self.kernel.scheduler.spawn(self._begin)
@@ -190,7 +199,7 @@ class Wmpro(Commands, StandaloneController):
             devices.export_values()
             self.aeacom.tick((self.kernel.clock.now() - self._booted_at) // SECOND, running)
             self.bus.tick(running)
-        if not plant.now % 3600:
+        if plant.due_second(3600, 0) is not None:
             self._keep()
 
     def _guarded(self, work: Action) -> None:

@@ -7,17 +7,25 @@ from runtime_lib.io.links import Links
 from runtime_lib.io.messages import Mail, record_message
 from runtime_lib.kernel.clock import SECOND, microseconds
 from runtime_lib.kernel.core import Kernel
-from runtime_lib.kernel.points import Point
+from runtime_lib.kernel.log_time import to_milliseconds
+from runtime_lib.kernel.points import Point, Quality
 from runtime_lib.wmpro import settings
 from runtime_lib.wmpro.alarms import Alarm
 from runtime_lib.wmpro.calendars import EPOCH, Calendar
 from runtime_lib.wmpro.channels import Channel
+from runtime_lib.wmpro.history import History, LogLine
 from runtime_lib.wmpro.settings import OUTPUTS, TERMINALS, Source, Table
+
+_LATEST_SCAN = 30
+"""Seconds. A longer step of the calendar means that the clock has been set."""
 
 
 class Plant:
-    def __init__(self, kernel: Kernel, links: Links) -> None:
-        self._kernel, self._links = kernel, links
+    def __init__(self, kernel: Kernel, links: Links, history: History) -> None:
+        self._kernel, self._links, self.history = kernel, links, history
+        self._scanned: int | None = None
+        self.seconds_passed = range(0)
+        """Those that the latest scan has reached. A late scan on a real clock may have two."""
         self._points: dict[str, Point] = {}
         self.catalogue: dict[int, int] = {}
         self.recipients: list[str] = [""] * 4
@@ -102,6 +110,9 @@ class Plant:
 
     def finish_scan(self) -> None:
         now = self.now
+        is_steady = self._scanned is not None and 0 <= now - self._scanned <= _LATEST_SCAN
+        self.seconds_passed = range((self._scanned or 0) + 1 if is_steady else now, now + 1)
+        self._scanned = now
         for alarm, watched in self._alarms:
             alarm.update(watched.shown)
         for channel, alarms in self._actions.items():
@@ -109,14 +120,24 @@ class Plant:
         for calendar in self.calendars.values():
             calendar.update(now)
         for database in self._databases:
-            if not (now - database.offset) % database.interval:
-                self._store(database, now)
+            if (due := self.due_second(database.interval, database.offset)) is not None:
+                self._store(database, due)
+
+    def due_second(self, interval: int, offset: int) -> int | None:
+        """Return the second at which periodic work fell due in the latest scan, if it did."""
+        now = self.seconds_passed.stop - 1
+        latest = now - (now - offset) % interval
+        return latest if latest in self.seconds_passed else None
+
+    def log_event(self, name: str, text: str = "", user: str = "") -> None:
+        self.history.add_line(LogLine(self._log_time(), "", name, "", user, text))
 
     def back_up(self) -> None:
         for channel in self.channels.values():
             channel.back_up()
 
     def power_up(self) -> None:
+        self._scanned = None
         for channel in self.channels.values():
             channel.power_up()
         for alarm in self.alarms.values():
@@ -139,16 +160,34 @@ class Plant:
     def _store(self, database: settings.Database, now: int) -> None:
         stored = [self.channels[channel] for channel in database.channels if channel]
         stamp = now if database.post_periodal else now - now % database.interval
-        time = (EPOCH + timedelta(seconds=stamp)).isoformat()
+        time = EPOCH + timedelta(seconds=stamp)
         values = {channel.point.name: channel.shown for channel in stored}
-        self._kernel.trace.record("database", number=database.number, time=time, values=values)
+        self._kernel.trace.record(
+            "database", number=database.number, time=time.isoformat(), values=values
+        )
         for channel in stored:
             channel.was_stored = True
+            self.history.name_channel(channel.number, channel.name)
+        self.history.add_row(
+            database.number,
+            to_milliseconds(time),
+            1000 * min(database.interval, 2**31),
+            {channel.number: channel.shown for channel in stored},
+            [channel.number for channel in stored if channel.point.quality is Quality.BAD],
+        )
 
-    def _tell(self, alarm: Alarm, state: str) -> None:
-        self._kernel.trace.record("alarm", point=alarm.point.name, state=state)
-        if alarm.email and state == "active":
-            self._send_mail(alarm)
+    def _log_time(self) -> int:
+        return to_milliseconds(self._kernel.date_time())
+
+    def _tell(self, alarm: Alarm, state: str, user: str) -> None:
+        point, signed = alarm.point.name, {"user": user} if user else {}
+        self._kernel.trace.record("alarm", point=point, state=state, **signed)
+        line = LogLine(self._log_time(), point, alarm.name, state, user, alarm.message)
+        self.history.add_line(line)
+        if state == "active":
+            alarm.raised_at = self.now
+            if alarm.email:
+                self._send_mail(alarm)
 
     def _send_mail(self, alarm: Alarm) -> None:
         mail = Mail(",".join(self.addressees()), "", alarm.name or alarm.point.name, alarm.message)

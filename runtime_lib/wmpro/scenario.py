@@ -34,7 +34,11 @@ class Keys:
         }
 
     def _set_up(self, table: Field) -> None:
-        given = table.table(["byte_order"])
+        given = table.table(["byte_order", "history_limit"])
+        if "history_limit" in given:
+            self._plant.history.limit = given["history_limit"].integer()
+            if self._plant.history.limit < 1:
+                given["history_limit"].fail("expected a number of rows, 1 or more")
         if "byte_order" in given:
             order = given["byte_order"].choice(["low-first", "high-first"])
             self._wmpro.bus.is_high_first = order == "high-first"
