@@ -1,4 +1,4 @@
-"""`scriptlift history`: export an eWON's recorded values as CSV or a graph."""
+"""`scriptlift history`: export recorded values as CSV or a graph."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -39,6 +39,14 @@ from scriptlift.driver.atomic_write import write_atomically
 )
 @click.option("--to", "last", type=parse_date_time, metavar="DATE", help="Only up to this second.")
 @click.option(
+    "--database",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Only this database of a WMPro. Default: all.",
+)
+@click.option("--alarms", "log", flag_value="alarms", help="Export the alarm history instead.")
+@click.option("--events", "log", flag_value="events", help="Export the event log instead.")
+@click.option(
     "--state", type=PATH, metavar="FOLDER", help="Load the records into this state folder."
 )
 @click.option("--force", is_flag=True, help="Replace a file that this command has not written.")
@@ -49,10 +57,16 @@ def history(
     tags: tuple[str, ...],
     first: datetime | None,
     last: datetime | None,
+    database: int | None,
+    log: str | None,
     state: Path | None,
     force: bool,
 ) -> None:
-    """Turn an eWON's ircall.bin or inst_val into CSV or a graph, or load it into a state folder."""
+    """Export recorded values as CSV or a graph.
+
+    It reads the state folder of an eWON or a WMPro, and an eWON's own ircall.bin or inst_val.
+    """
+    from scriptlift.history.event_logs import log_as_csv
     from scriptlift.history.recording import Recording, Selection, is_our_output
 
     is_printed = str(output) == "-" or not (output or state)
@@ -60,19 +74,25 @@ def history(
         raise click.UsageError(f"-o takes a .csv or a .png file, not {output}")
     if first and last and first > last:
         raise click.UsageError("--from is later than --to")
+    is_graph = bool(output and output.suffix.lower() == ".png")
+    if log and (is_graph or tags or tag_list or state or database):
+        raise click.UsageError(f"--{log} writes CSV, and takes only --from, --to, -o and --force")
+
+    def deliver(content: Iterable[bytes]) -> None:
+        if is_printed:
+            sys.stdout.buffer.writelines(content)
+        elif output:
+            _write(output, content, None if force else is_our_output)
+
     selection, warnings = Selection(tags, first, last), dict[str, None]()
     with refusals():
-        recording = Recording(source, tag_list, warnings.setdefault)
+        if log:
+            deliver(log_as_csv(source, log, first, last))
+            return
+        recording = Recording(source, tag_list, warnings.setdefault, database)
         with _progress_bar(is_shown=not (is_printed and sys.stdout.isatty())) as show:
             recording.on_progress = show
-            if is_printed:
-                sys.stdout.buffer.writelines(recording.as_csv(selection))
-            elif output:
-                is_graph = output.suffix.lower() == ".png"
-                content = (
-                    [recording.as_graph(selection)] if is_graph else recording.as_csv(selection)
-                )
-                _write(output, content, None if force else is_our_output)
+            deliver([recording.as_graph(selection)] if is_graph else recording.as_csv(selection))
             said = recording.load_into(state, selection) if state else ""
     for line in (*(f"warning: {warning}" for warning in warnings), *filter(None, [said])):
         click.echo(line, err=True)

@@ -1,6 +1,7 @@
-"""Read an eWON's recorded values, and write them as CSV, as a graph or into a state folder."""
+"""Read recorded values, and write them as CSV, as a graph or into a state folder."""
 
 import os
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -8,6 +9,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
 from runtime_lib.ewon.configfile import load_configuration
@@ -19,12 +21,14 @@ from runtime_lib.kernel.log_time import from_milliseconds, to_milliseconds
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.state import State
 from runtime_lib.plotting import MOST_SERIES, plot
+from scriptlift.history.csv_cells import text_cell
+from scriptlift.history.event_logs import LOG_HEADERS
+from scriptlift.history.state_folders import stored_samples
 
 CSV_HEADER = "time,tag,value,quality,first_after_start,tag_id\r\n"
 _QUALITIES = ("bad", "uncertain", "uncertain", "good")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _CAPTURE_MARKS = (b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\x07", b"\x7e\xff")
-_LARGEST_INSTANT = 2**25
+_LARGEST_INSTANT, _BATCH = 2**25, 16384
 _NO_TIME = -1
 """An inst_val does not say when it was made."""
 
@@ -42,17 +46,23 @@ class Selection:
 class Recording:
     """An ircall.bin, an inst_val, or a state folder. Raises InputError."""
 
-    def __init__(self, source: Path, tag_list: Path | None, warn: Callable[[str], object]) -> None:
+    def __init__(
+        self,
+        source: Path,
+        tag_list: Path | None,
+        warn: Callable[[str], object],
+        database: int | None = None,
+    ) -> None:
         self.source, self._warn = source, warn
         self.on_progress: Callable[[float], object] = lambda _: None
         """Is told how much has been read, from 0 to 1."""
         self._values: list[instant.Instant] | None = None
         self.names: dict[int, str] = {}
-        if source.is_dir():
-            if not (source / archive.FILE_NAME).is_file():
-                raise InputError(source, "this is no state folder with a history")
-            with closing(Archive(source)) as kept:
-                self.names = kept.tag_names()
+        self._stored = stored_samples(source, database) if source.is_dir() else None
+        if self._stored:
+            self.names = dict(self._stored.names)
+        elif database:
+            raise InputError("--database", "only a WMPro's state folder has databases")
         else:
             self._identify()
         if tag_list or not self.names:
@@ -88,7 +98,7 @@ class Recording:
     def as_csv(self, selection: Selection) -> Iterator[bytes]:
         batches = self.batches(selection)
         yield CSV_HEADER.encode()
-        label = lru_cache(None)(lambda tag: _cell(self.name(tag)))
+        label = lru_cache(None)(lambda tag: text_cell(self.name(tag)))
         ending = lru_cache(None)(lambda *row: f"{_QUALITIES[row[0]]},{row[1]},{row[2]}\r\n")
         for batch in batches:
             values = _spelled([sample[3] for sample in batch])
@@ -113,13 +123,15 @@ class Recording:
             raise InputError(self.source, "there is no record to draw")
         return plot(
             {
-                self.name(sery): sorted(series[sery], key=lambda point: point[0])
-                for sery in sorted(series)
+                self.name(tag): sorted(series[tag], key=lambda point: point[0])
+                for tag in sorted(series)
             }
         )
 
     def load_into(self, state: Path, selection: Selection) -> str:
         """All or nothing. Gives what there is to say of it."""
+        if self._stored and not self._stored.is_of_ewon:
+            raise InputError("--state", "only an eWON's history can be loaded into a state folder")
         batches = self.batches(selection)
         with closing(State(state)) as retained, closing(Archive(state)) as kept:
             if self._values is None:
@@ -184,8 +196,8 @@ class Recording:
         by_name = {name.lower(): number for number, name in self.names.items()}
         if tag.lower() in by_name:
             return by_name[tag.lower()]
-        if tag.removeprefix("#").isdecimal():
-            return int(tag.removeprefix("#"))
+        if numbered := re.fullmatch(r"(?i)#?(\d{1,18})|CHANNEL\[(\d{1,3})\]", tag):
+            return int(numbered[1] or numbered[2])
         hint = "" if self.names else "; give the tag list with --tags"
         raise InputError("--tag", f"there is no tag {tag!r}{hint}")
 
@@ -195,36 +207,22 @@ class Recording:
                 (_NO_TIME, 0, row.tag or -position, row.value, 0, row.quality >> 6 & 3)
                 for position, row in enumerate(self._values)
             ]
-        elif self.source.is_dir():
-            yield from self._kept()
+        elif self._stored:
+            samples = self._stored.read(self.on_progress)
+            while batch := list(islice(samples, _BATCH)):
+                yield batch
         elif size := os.path.getsize(self.source):
             with self.source.open("rb") as file:
                 for batch in ircall.read(file, self.source, self._warn):
                     yield batch
                     self.on_progress(file.tell() / size)
 
-    def _kept(self) -> Batches:
-        with closing(Archive(self.source)) as kept:
-            total, batch = kept.sample_count(), []
-            for count, sample in enumerate(kept.samples(), 1):
-                batch.append(sample)
-                if not count % 16384:
-                    yield batch
-                    batch = []
-                    self.on_progress(count / total)
-            yield batch
-
 
 def is_our_output(start: bytes) -> bool:
-    return start.startswith(CSV_HEADER.encode()) or b"Software\0scriptlift" in start
-
-
-def _cell(text: str) -> str:
-    """Quote text for CSV. An apostrophe keeps a spreadsheet from taking it for a formula."""
-    is_formula = text[:1] in ("\t", "\r") or text.lstrip().startswith(_FORMULA_STARTS)
-    safe = f"'{text}" if is_formula else text
-    # Some spreadsheets split at a semicolon or a tab.
-    return '"' + safe.replace('"', '""') + '"' if set(text) & set(',;"\t\r\n') else safe
+    return (
+        start.startswith(tuple(map(str.encode, (CSV_HEADER, *LOG_HEADERS.values()))))
+        or b"Software\0scriptlift" in start
+    )
 
 
 @lru_cache(4096)
@@ -242,7 +240,7 @@ def _spelled(values: list[Value]) -> list[str]:
     texts = [
         f"{value:.7g}"
         if isinstance(value, float)
-        else _cell(value)
+        else text_cell(value)
         if isinstance(value, str)
         else str(value)
         for value in values
