@@ -101,6 +101,11 @@ class HttpRequest(Message):
 
 
 @dataclass(frozen=True)
+class HttpPoll(HttpRequest):
+    """A request that only reads an input, so a shadow run makes it too."""
+
+
+@dataclass(frozen=True)
 class ServiceRequest(Message):
     """A job that the controller does with a server of its own, such as a time sync."""
 

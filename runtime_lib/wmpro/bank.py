@@ -1,73 +1,33 @@
 """The parameter bank: every setting has a number, and x, y and z pick the object and the element.
 
-backup.par, PUTPAR, a scenario and the state folder all write through it.
+backup.par, PUTPAR, a scenario, the pages and the state folder all write through it.
 """
 
 import math
 import re
 from collections.abc import Iterator
 from copy import copy
-from datetime import datetime
 from enum import IntEnum
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from runtime_lib.input_files import InputError, read_text
+from runtime_lib.kernel.scheduler import Action
 from runtime_lib.numbers import f32
-from runtime_lib.wmpro import settings
-from runtime_lib.wmpro.calendars import EPOCH
+from runtime_lib.wmpro import bank_layout as layout
+from runtime_lib.wmpro.bank_file import FILE_NAME, backup_lines
+from runtime_lib.wmpro.bank_layout import DEFAULTS, FIELDS, OF_MODULE, Address, parse_address
+from runtime_lib.wmpro.calendars import HOLIDAY, catalogue_of
 from runtime_lib.wmpro.plant import Plant
-from runtime_lib.wmpro.settings import COUNTS, EDITED, USED, Entry
+from runtime_lib.wmpro.settings import BACKUP, COUNTS, EDITED, USED, Module
 
-FILE_NAME = "backup.par"
-_LAYOUT = {
-    "CHANNEL": "501 name 502 unit 503 scale 504 offset 505 source 506 terminal 507 value "
-    "508 decimals 509 math 510 par1 511 par2 512 par3 513 flags",
-    "PARAMETER": "900 name 901 unit 902 value 903 decimals 904 flags",
-    "ALARM": "1100 name 1101 message 1102 reset 1103 channel 1104 condition 1105 limit1 "
-    "1106 limit2 1107 hysteresis 1108 filter_on 1109 filter_off 1111 email 1112 action_channel",
-    "DATABASE": "1200 name 1204 channels 1205 interval 1206 offset 1209 flags 1212 post_periodal",
-    "CURVE": "1300 name 1301 count 1302 x_label 1303 y_label 1305 xs 1306 ys 1307 flags",
-    "CALENDAR": "1700 name 1701 kind 1703 period 1704 starts 1705 durations 1706 date_starts "
-    "1707 date_stops 1708 week_starts 1709 week_stops 1710 day_masks 1714 flags 1717 active",
-    "DEV": "2000 name 2001 type_id 2003 failure_limit 2004 codes 2005 parameters 2090 flags",
-    "CONNECTION": "2100 channel 2101 device 2102 variable 2103 type_id 2104 defaults_on_error "
-    "2105 default 2108 action_channel 2190 flags",
-}
-_DEFAULTS = {
-    "CHANNEL": settings.ChannelSettings(0), "PARAMETER": settings.Parameter(0),
-    "ALARM": settings.AlarmSettings(0), "DATABASE": settings.Database(0),
-    "CURVE": settings.Curve(0), "CALENDAR": settings.CalendarSettings(0),
-    "DEV": settings.DeviceSettings(0), "CONNECTION": settings.Connection(0),
-}  # fmt: skip
-FIELDS = {
-    int(number): (kind, name)
-    for kind, layout in _LAYOUT.items()
-    for number, name in re.findall(r"(\d+) (\w+)", layout)
-}
-# Each flag word is followed by the same flags as an array. An alarm has only the array.
-_FLAG_ARRAYS = {n + 1: kind for n, (kind, name) in FIELDS.items() if name == "flags"} | {
-    1116: "ALARM"
-}
-RECIPIENTS, _VALUE, _CATALOGUE = 236, 507, 1712
-KNOWN = {*FIELDS, *_FLAG_ARRAYS, RECIPIENTS, _CATALOGUE}
 _NAMES_OBJECT = {
     "channel": "CHANNEL", "channels": "CHANNEL", "action_channel": "CHANNEL", "device": "DEV",
+    "share_channels": "CHANNEL", "database": "DATABASE", "alarm": "ALARM",
 }  # fmt: skip
-# The flag arrays of services that act by themselves, and are not emulated.
-_SERVICES = {1913: "database mail", 2291: "device mail", 2391: "WMShare type of the web pages"}
-_ADDRESS = re.compile(r"p(\d{1,5})x(\d{1,5})y(\d{1,5})z(\d{1,5})", re.ASCII)
-_LINE = re.compile(rf"[^#%=]{{0,12}}?{_ADDRESS.pattern}[ \t]*[=:]?(.*)", re.ASCII)
-_DAY = re.compile(r"(\d{4})\D(\d\d)\D(\d\d)\D+([1-7])")
-
-Address = tuple[int, int, int]
-"""The parameter's number, x and z. No parameter that is emulated has a y."""
-
-
-def parse_address(text: str) -> Address:
-    if not (found := _ADDRESS.fullmatch(text)):
-        raise ValueError("expected a parameter such as p503x1y0z0")
-    return int(found[1]), int(found[2]), int(found[4])
+_OF_SERVICES = (*layout.MAILS, "SHARE_TYPE", "")
+_NEW_MODULE = Module()
 
 
 class Bank:
@@ -75,21 +35,30 @@ class Bank:
         self._plant = plant
         self.source: Path | None = None
         self.not_followed: list[str] = []
+        """The backup's settings for mail and WMShare that are not in the form assumed (A411)."""
+        self.restored: set[Address] = set()
+        """The settings that have come from the state folder."""
         self._baseline: dict[str, Any] = {}
 
     def put(self, address: Address, value: float | str, marks: int = USED | EDITED) -> None:
         """Raises ValueError. An x or z of 0 stands for all, with `;` or `,` between the values."""
+        for change in self.checked(address, value, marks):
+            change()
+
+    def checked(self, address: Address, value: float | str, marks: int) -> list[Action]:
+        """Check a write without making it, and return its steps. Raises ValueError."""
         number, x, z = address
-        if number in (RECIPIENTS, _CATALOGUE):
-            self._put_general(number, max(x, z), str(value))
-        elif number not in KNOWN:
+        if number in OF_MODULE:
+            return [self._checked_for_module(OF_MODULE[number], x, z, value)]
+        if number not in layout.KNOWN:
             raise ValueError(f"parameter {number} is not emulated")
-        elif x:
-            self._put_one(number, x, z, value, marks)
-        else:
-            rows = str(value).split(";") if ";" in str(value) else str(value).split(",")
-            for position, row in enumerate(rows[: None if rows[-1] else -1], 1):
-                self._put_one(number, position, z, row, marks)
+        if x:
+            return [self._checked_for_object(number, x, z, value, marks)]
+        rows = str(value).split(";") if ";" in str(value) else str(value).split(",")
+        return [
+            self._checked_for_object(number, position, z, row, marks)
+            for position, row in enumerate(rows[: None if rows[-1] else -1], 1)
+        ]
 
     def load(self, folder: Path | None, named: Path | None) -> None:
         """A backup.par. An object whose flags it does not give counts as edited."""
@@ -97,69 +66,93 @@ class Bank:
         self.source = named or next(
             (path for path in beside if path.name.lower() == FILE_NAME), None
         )
-        lines = list(_lines(self.source)) if self.source else []
-        for line, address, value in sorted(lines, key=lambda entry: _sets_flags(entry[1][0])):
+        for line in backup_lines(read_text(self.source), self.source) if self.source else ():
             try:
-                if address[0] in KNOWN:
-                    self.put(address, value)
-                elif address[0] in _SERVICES and _is_used(address, value):
-                    self.not_followed.append(f"{_SERVICES[address[0]]} {address[1]}")
+                if line.address[0] in layout.KNOWN:
+                    self.put(line.address, line.value)
             except ValueError as error:
-                raise InputError(f"{self.source}:{line}", str(error)) from None
-        self._baseline = self._contents()
+                is_of_service = layout.kind_of(line.address[0]) in _OF_SERVICES
+                if line.address[0] == layout.CATALOGUE or not is_of_service:
+                    raise InputError(f"{self.source}:{line.number}", str(error)) from None
+                self.not_followed.append(f"line {line.number} (p{line.address[0]}: {error})")
+        self._baseline = dict(self._contents())
 
     def changes(self) -> dict[str, Any]:
         """Return the settings that differ from the backup, for the state folder."""
-        return {
-            key: value
-            for key, value in self._contents().items()
-            if value != self._baseline.get(key)
-        }
+        return {key: value for key, value in self._contents() if value != self._baseline.get(key)}
 
     def restore(self, changes: dict[str, Any]) -> None:
-        for key, value in sorted(
-            changes.items(), key=lambda entry: _sets_flags(parse_address(entry[0])[0])
-        ):
-            text = ",".join(map(str, value)) if isinstance(value, list) else value
-            self.put(parse_address(key), text, marks=0)
+        kept = {parse_address(key): value for key, value in changes.items()}
+        for address in sorted(kept, key=lambda address: layout.sets_flags(address[0])):
+            value = kept[address]
+            self.put(address, ",".join(map(str, value)) if isinstance(value, list) else value, 0)
+        self.restored = set(kept)
 
-    def _contents(self) -> dict[str, Any]:
-        """Return the settings that are not at their defaults, or that the backup has given."""
-        found: dict[str, Any] = {}
+    def _contents(self) -> Iterator[tuple[str, Any]]:
+        """Yield the settings that are not at their defaults, or that the backup has given."""
         for number, (kind, name) in FIELDS.items():
+            usual = getattr(DEFAULTS[kind], name)
             for entry in self._plant.tables[kind].values():
-                if number == _VALUE and not entry.flags & settings.BACKUP:
+                if number == layout.CHANNEL_VALUE and not entry.flags & BACKUP:
                     continue  # A start clears it.
-                key, value = f"p{number}x{entry.number}y0z0", copy(getattr(entry, name))
-                if key in self._baseline or value != getattr(_DEFAULTS[kind], name):
-                    found[key] = value
-        for alarm in self._plant.alarms.values():
-            found[f"p1116x{alarm.number}y0z0"] = [alarm.flags >> bit & 1 for bit in range(16)]
-        return found
+                key, value = f"p{number}x{entry.number}y0z0", getattr(entry, name)
+                if value != usual or key in self._baseline:
+                    yield key, copy(value)
+        for number, name in OF_MODULE.items():
+            held, usual = getattr(self._plant.module, name), getattr(_NEW_MODULE, name)
+            elements = zip(held, usual, strict=True) if isinstance(held, list) else [(held, usual)]
+            for position, (value, default) in enumerate(elements, 1):
+                if (key := f"p{number}x{position}y0z0") in self._baseline or value != default:
+                    yield key, value
 
-    def _put_general(self, number: int, position: int, text: str) -> None:
-        if number == _CATALOGUE:
-            for found in _DAY.finditer(text):
-                year, month, day, weekday = map(int, found.groups())
-                self._plant.catalogue[(datetime(year, month, day) - EPOCH).days] = weekday
-        else:
-            for index, address in enumerate(re.split("[;,]", text), max(position, 1) - 1):
-                self._plant.recipients[index : index + 1] = [address.strip()]
+    def _checked_for_module(self, name: str, x: int, z: int, value: float | str) -> Action:
+        module, usual = self._plant.module, getattr(_NEW_MODULE, name)
+        if not isinstance(usual, list):
+            return partial(setattr, module, name, converted(value, usual, name))
+        if min(x, z) > 1:
+            raise ValueError(f"{name} is one list, so only one of x and z can pick an element")
+        if name == "holidays":
+            days = ["{}-{}-{} {}".format(*day) for day in HOLIDAY.findall(str(value))]
+            if str(value).strip(" ;,") and not days:
+                raise ValueError("expected a date and a weekday from 1 to 7, like 2026-12-25 7")
+            catalogue_of(days)  # It refuses a date that does not exist.
+            value = ";".join(days)
+        place, elements = _elements(usual, max(x, z), value, name)
+        return partial(getattr(module, name).__setitem__, place, elements)
 
-    def _put_one(self, number: int, x: int, z: int, value: float | str, marks: int) -> None:
-        kind, name = FIELDS.get(number) or (_FLAG_ARRAYS[number], "flags")
-        entry: Entry = self._plant.tables[kind][x]
-        entry.flags |= 0 if name == "flags" else marks
-        held = getattr(entry, name)
-        if number in _FLAG_ARRAYS:
-            bits = _with_elements([entry.flags >> bit & 1 for bit in range(16)], z, value, name)
-            entry.flags = sum(bool(is_set) << bit for bit, is_set in enumerate(bits))
-        elif isinstance(held, list):
-            setattr(entry, name, _with_elements(held, z, value, name))
-        else:
-            setattr(entry, name, converted(value, held, name))
-        if kind == "CHANNEL":
-            self._plant.channels[x].back_up()
+    def _checked_for_object(
+        self, number: int, x: int, z: int, value: float | str, marks: int
+    ) -> Action:
+        kind = layout.kind_of(number)
+        name = FIELDS[number][1] if number in FIELDS else "flags"
+        if x > COUNTS[kind]:
+            raise ValueError(f"{kind} numbers go from 1 to {COUNTS[kind]}, not {x}")
+        # The manual calls an alarm's word an array, and older state folders hold it as one.
+        is_bits = number in layout.FLAG_ARRAYS or (
+            number == layout.ALARM_FLAGS and bool(z or re.search("[;,]", str(value)))
+        )
+        usual = layout.flag_array(0) if is_bits else getattr(DEFAULTS[kind], name)
+        place, new = (
+            _elements(usual, z, value, name)
+            if isinstance(usual, list)
+            else (None, converted(value, usual, name))
+        )
+
+        def change() -> None:
+            entry = self._plant.tables[kind][x]
+            entry.flags |= 0 if name == "flags" else marks
+            if place is None:
+                setattr(entry, name, new)
+            elif is_bits:
+                bits = layout.flag_array(entry.flags)
+                bits[place] = new
+                entry.flags = sum(bool(is_set) << bit for bit, is_set in enumerate(bits))
+            else:
+                getattr(entry, name)[place] = new
+            if kind == "CHANNEL":
+                entry.back_up()
+
+        return change
 
 
 def converted(value: float | str, like: object, name: str) -> Any:
@@ -186,33 +179,14 @@ def converted(value: float | str, like: object, name: str) -> Any:
     return type(like)(int(number)) if isinstance(like, IntEnum) else int(number)
 
 
-def _with_elements(held: list[Any], z: int, value: float | str, name: str) -> list[Any]:
-    given = re.split("[;,]", value.strip().rstrip(";,")) if isinstance(value, str) else [value]
+def _elements(usual: list[Any], z: int, value: float | str, name: str) -> tuple[slice, list[Any]]:
+    """Return the part of an array that a write replaces, and the new elements."""
+    given = re.split("[;,]", value.strip()) if isinstance(value, str) else [value]
     start = max(z, 1) - 1
-    if start + len(given) > len(held):
-        raise ValueError(f"{name} has only {len(held)} elements")
-    return [
-        *held[:start],
-        *(converted(item, held[0], name) for item in given),
-        *held[start + len(given) :],
-    ]
-
-
-def _sets_flags(number: int) -> bool:
-    return number in _FLAG_ARRAYS or FIELDS.get(number, ("", ""))[1] == "flags"
-
-
-def _is_used(address: Address, flags: str) -> bool:
-    from_first = [""] * max(address[2] - 1, 0) + re.split("[;,]", flags)
-    return from_first[6:7] == ["1"]
-
-
-def _lines(path: Path) -> Iterator[tuple[int, Address, str]]:
-    text = read_text(path)
-    if not _ADDRESS.search(text):
-        raise InputError(path, "this is no backup.par: no line is like p501x1y0z0=Outdoor")
-    for number, line in enumerate(text.split("\n"), 1):
-        if found := _LINE.fullmatch(line.strip()):
-            yield number, (int(found[1]), int(found[2]), int(found[4])), found[5].strip()
-        elif line.strip() and not line.lstrip().startswith(("#", "%")):
-            raise InputError(f"{path}:{number}", "expected a line like p501x1y0z0=Outdoor")
+    # Separators at the end add no numbers, but they do clear texts.
+    room = len(usual) - start if isinstance(usual[0], str) else 1
+    while len(given) > max(room, 1) and given[-1] == "":
+        given.pop()
+    if start + len(given) > len(usual):
+        raise ValueError(f"{name} has only {len(usual)} elements")
+    return slice(start, start + len(given)), [converted(item, usual[0], name) for item in given]

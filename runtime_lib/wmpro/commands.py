@@ -148,6 +148,7 @@ class Commands:
             if given["initiator"].applies_to(settings):
                 settings.parameters[parameters.index(given["parameter"])] = f32(given["value"])
         settings.flags |= USED
+        settings.defined = set()
 
     def hand_out_devices(self, first: int, last: int, type_id: int) -> None:
         """AUTOMATIC: AeACom devices of this type take these numbers as they appear."""

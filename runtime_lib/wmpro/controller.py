@@ -29,9 +29,11 @@ from runtime_lib.wmpro.devicetypes import (
     telegrams_of,
 )
 from runtime_lib.wmpro.history import History
+from runtime_lib.wmpro.mail import Mailer
 from runtime_lib.wmpro.plant import Plant
 from runtime_lib.wmpro.points import Points
 from runtime_lib.wmpro.scenario import Keys
+from runtime_lib.wmpro.wmshare import Importer
 
 if TYPE_CHECKING:
     from runtime_lib.controller.hookup import Hookup
@@ -47,9 +49,11 @@ class Wmpro(Commands, StandaloneController):
     errors_are_final = True
 
     def _build(self) -> None:
-        self.plant = Plant(self.kernel, self.links, History(self._state.folder, self.kernel))
+        self.plant = Plant(self.kernel, History(self._state.folder, self.kernel))
         self.bank, self.bus = Bank(self.plant), Bus(self.kernel, self.links, self._guarded)
         self.devices = Devices(self, self.kernel, self.plant)
+        self.mailer = Mailer(self.kernel, self.links, self._state, self.plant, self.devices)
+        self._importer = Importer(self.kernel, self.links)
         self.naming = Points(self.plant, self.devices, self.bus.slaves)
         self._chance = SystemRandom() if isinstance(self.kernel.clock, RealClock) else Random(1)
         self._keys = Keys(self, self.naming, self.when_ready.append)
@@ -164,7 +168,7 @@ class Wmpro(Commands, StandaloneController):
 
     def notes(self) -> list[str]:
         found = [f"Settings: {self.bank.source}"] if self.bank.source else []
-        return found + [f"Not converted: {what}" for what in self.bank.not_followed]
+        return found + [f"Not converted: the backup's {what}" for what in self.bank.not_followed]
 
     def _boot(self) -> None:
         self._routines: dict[type[Routine], Routine] = {}
@@ -199,6 +203,8 @@ class Wmpro(Commands, StandaloneController):
             devices.export_values()
             self.aeacom.tick((self.kernel.clock.now() - self._booted_at) // SECOND, running)
             self.bus.tick(running)
+            self._importer.tick(running)
+        self.mailer.send_due()
         if plant.due_second(3600, 0) is not None:
             self._keep()
 
@@ -223,6 +229,7 @@ class Wmpro(Commands, StandaloneController):
 
     def _halt(self) -> None:
         self.bus.stop()
+        self._importer.stop()
         if self._timer:
             self._timer.cancel()
         if self._booting:

@@ -71,6 +71,7 @@ def define(entry: Entry, initiator: Initiator, fields: Fields) -> None:
         else:
             setattr(entry, name, converted(value, held, name))
     entry.flags |= USED
+    entry.defined = (entry.defined or set()) | set(fields if initiator is ALWAYS else ())
     if isinstance(entry, Channel):
         entry.back_up()
 

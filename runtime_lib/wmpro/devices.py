@@ -15,6 +15,7 @@ from runtime_lib.wmpro.plant import Plant
 from runtime_lib.wmpro.settings import DISABLED, EXPORTS, Connection, DeviceSettings
 
 OK, FAILED, TRYING = range(3)
+STATUS_NAMES = ("OK", "Failed", "Trying")
 COUNTERS = ("Answers", "Timeouts", "ChecksumErrors", "FormatErrors")
 _QUALITIES = {OK: Quality.GOOD, FAILED: Quality.BAD, TRYING: Quality.UNCERTAIN}
 
@@ -31,6 +32,8 @@ class Device:
     def __init__(
         self, settings: DeviceSettings, values: DeviceType, point: Callable[[str], Point]
     ) -> None:
+        self.answered_at: int | None = None
+        """The time of its last good answer."""
         self.settings, self.values, self._point = settings, values, point
         (self.definition,) = declared(type(values), Definition)
         self.variables = {
@@ -60,6 +63,8 @@ class Device:
     def note_outcome(self, counter: str) -> None:
         self.counts[counter] += 1
         self._failures = 0 if counter == "Answers" else self._failures + 1
+        if not self._failures:
+            self.answered_at = self.values.wmpro.plant.now
         has_failed = self._failures >= self.settings.failure_limit
         self.status = OK if not self._failures else FAILED if has_failed else TRYING
         self.show()
@@ -86,6 +91,7 @@ class Device:
             self.take_settings()
         elif variable:
             setattr(self.values, variable.attribute, f32(value))
+            self.answered_at = self.values.wmpro.plant.now
             if self.definition.bus != "AEACOM":
                 self.status, self._failures = OK, 0
         elif name == "Status" and value in _QUALITIES:
@@ -115,12 +121,14 @@ class Devices:
 
     def power_up(self) -> None:
         self.types: dict[int, type[DeviceType]] = {}
+        self._share_keys: dict[int, list[str]] = {}
         self.groups: dict[type[Group], Group] = {}
         self.running: dict[int, Device] = {}
         self._wires: list[_Wire] = []
 
     def rewire(self) -> None:
         before, self.running = self.running, {}
+        self._add_share_types()
         for listed in (settings for settings in self._plant.devices.in_order() if settings.type_id):
             if listed.type_id not in self.types:
                 self._kernel.warn(
@@ -128,7 +136,7 @@ class Devices:
                 )
                 continue
             device = before.get(listed.number)
-            if not device or device.definition.type_id != listed.type_id:
+            if not device or type(device.values) is not self.types[listed.type_id]:
                 device = Device(
                     listed, self.types[listed.type_id](self._wmpro), self._points_of(listed.number)
                 )
@@ -178,6 +186,19 @@ class Devices:
             place = Place(index, len(members), device.status, device.settings.number)
             iterator(self.groups[owner], device.values, place)
             device.show()
+
+    def _add_share_types(self) -> None:
+        """Make a class for each WMShare type in the bank. A script's type of that number wins."""
+        for number, listed in self._plant.share_types.items():
+            keys = list(dict.fromkeys(filter(None, listed.keys)))
+            is_scripted = number in self.types and number not in self._share_keys
+            if keys and not is_scripted and keys != self._share_keys.get(number):
+                members = {f"key_{n}": devicetypes.Public(key, key) for n, key in enumerate(keys)}
+                definition = Definition(listed.name, number, bus="WMSHARE")
+                self._share_keys[number] = keys
+                self.types[number] = type(
+                    "Shared", (DeviceType,), {"device": definition, **members}
+                )
 
     def _points_of(self, number: int) -> Callable[[str], Point]:
         def point(variable: str) -> Point:

@@ -12,12 +12,15 @@ from runtime_lib.controller.hookup import Hookup
 from runtime_lib.controller.link_survey import LinkSurvey, Need
 from runtime_lib.io.modbus.published import Cell, FindCell
 from runtime_lib.io.modbus.registers import Encoding, Table, Words
-from runtime_lib.wmpro.bank import FILE_NAME, Bank
+from runtime_lib.wmpro.bank import Bank
+from runtime_lib.wmpro.bank_file import FILE_NAME
 from runtime_lib.wmpro.devices import Devices
 from runtime_lib.wmpro.devicetypes import Definition, declared
+from runtime_lib.wmpro.mail import sends_mail
 from runtime_lib.wmpro.plant import Plant
 from runtime_lib.wmpro.points import Points
 from runtime_lib.wmpro.settings import COUNTS, OUTPUTS, Source
+from runtime_lib.wmpro.wmshare import host_of
 
 _FLOAT = Encoding("float32")
 _FIRST_ADDRESSES = {"CHANNEL": 0, "PARAMETER": 1000}
@@ -37,8 +40,13 @@ class WmproHookup(Hookup):
         if survey.has("question"):
             yield Need("serial", "1")
         buses = {definition.bus for kind in types for definition in declared(kind, Definition)}
-        yield from (Need("other", bus.lower()) for bus in sorted(buses & {"AEACOM", "WMSHARE"}))
-        if any(alarm.email for alarm in plant.alarms.values()):
+        if "AEACOM" in buses:
+            yield Need("other", "aeacom")
+        for device in self.devices.running.values():
+            if device.definition.bus == "WMSHARE":
+                host = host_of(device.settings)
+                yield Need.host(host, "http") if host else Need("other", "wmshare")
+        if sends_mail(plant):
             yield Need("service", "mail")
         for channel in plant.channels.in_order():
             if channel.terminal_point and channel.source not in _INTERNAL:

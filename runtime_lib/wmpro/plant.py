@@ -1,17 +1,16 @@
 """A WMPro's channels, parameters, alarms and other objects, and their updates around each scan."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from runtime_lib.io.links import Links
-from runtime_lib.io.messages import Mail, record_message
 from runtime_lib.kernel.clock import SECOND, microseconds
 from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.log_time import to_milliseconds
 from runtime_lib.kernel.points import Point, Quality
 from runtime_lib.wmpro import settings
 from runtime_lib.wmpro.alarms import Alarm
-from runtime_lib.wmpro.calendars import EPOCH, Calendar
+from runtime_lib.wmpro.calendars import EPOCH, Calendar, catalogue_of
 from runtime_lib.wmpro.channels import Channel
 from runtime_lib.wmpro.history import History, LogLine
 from runtime_lib.wmpro.settings import OUTPUTS, TERMINALS, Source, Table
@@ -21,25 +20,30 @@ _LATEST_SCAN = 30
 
 
 class Plant:
-    def __init__(self, kernel: Kernel, links: Links, history: History) -> None:
-        self._kernel, self._links, self.history = kernel, links, history
+    def __init__(self, kernel: Kernel, history: History) -> None:
+        self._kernel, self.history = kernel, history
+        self.on_alarm: Callable[[Alarm], object] = bool
+        """Is told when an alarm becomes active."""
         self._scanned: int | None = None
         self.seconds_passed = range(0)
         """Those that the latest scan has reached. A late scan on a real clock may have two."""
         self._points: dict[str, Point] = {}
-        self.catalogue: dict[int, int] = {}
-        self.recipients: list[str] = [""] * 4
+        self._catalogue: dict[int, int] = {}
+        self.module = settings.Module()
         self.channels = Table("CHANNEL", lambda n: Channel(n, self.point("CHANNEL", n)))
         self.parameters = Table("PARAMETER", settings.Parameter)
         self.curves = Table("CURVE", settings.Curve)
         self.alarms = Table("ALARM", lambda n: Alarm(n, self.point("ALARM", n), self._tell))
         self.calendars = Table(
-            "CALENDAR", lambda n: Calendar(n, self.point("CALENDAR", n), self.catalogue)
+            "CALENDAR", lambda n: Calendar(n, self.point("CALENDAR", n), self._catalogue)
         )
         self.databases = Table("DATABASE", settings.Database)
         self.log_entries = Table("LOGENTRY", settings.LogEntry)
         self.devices = Table("DEV", settings.DeviceSettings)
         self.connections = Table("CONNECTION", settings.Connection)
+        self.database_mails = Table("DATABASE_MAIL", settings.DatabaseMail)
+        self.device_mails = Table("DEVICE_MAIL", settings.DeviceMail)
+        self.share_types = Table("SHARE_TYPE", settings.ShareType)
         self.tables: dict[str, Table[Any]] = {
             table.kind: table for table in vars(self).values() if isinstance(table, Table)
         }
@@ -58,10 +62,6 @@ class Plant:
             self._points[name] = self._kernel.new_point(name, 0 if is_switch else 0.0)
         return self._points[name]
 
-    def addressees(self) -> list[str]:
-        """Return the recipients of alarm mail that can be mail addresses."""
-        return [recipient for recipient in self.recipients if "@" in recipient[1:-1]]
-
     def rewire(self) -> None:
         """After a change of settings, work out what a scan has to visit."""
         for channel in self.channels.in_order():
@@ -74,6 +74,8 @@ class Plant:
                 point.feed(parameter.value)
         for shown in self.channels.values():
             shown.show()
+        self._catalogue.clear()
+        self._catalogue |= catalogue_of(filter(None, self.module.holidays))
         for calendar in self.calendars.values():
             calendar.looks_again_at = 0
             calendar.update(self.now)
@@ -186,13 +188,4 @@ class Plant:
         self.history.add_line(line)
         if state == "active":
             alarm.raised_at = self.now
-            if alarm.email:
-                self._send_mail(alarm)
-
-    def _send_mail(self, alarm: Alarm) -> None:
-        mail = Mail(",".join(self.addressees()), "", alarm.name or alarm.point.name, alarm.message)
-        if mail.to:
-            self._links.courier.send(mail, lambda _: None)
-        else:
-            self._kernel.warn(f"the mail of {alarm.point.name} has failed: p236 gives no address")
-            record_message(self._kernel, mail, is_delivered=False)
+            self.on_alarm(alarm)

@@ -1,5 +1,6 @@
 """The scenario keys that only a WMPro has."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -9,12 +10,23 @@ from runtime_lib.kernel.points import PointError
 from runtime_lib.kernel.scenario import Setting, Step
 from runtime_lib.kernel.scheduler import Action
 from runtime_lib.wmpro import devicetypes
-from runtime_lib.wmpro.bank import parse_address
+from runtime_lib.wmpro.bank_layout import NUMBERS, parse_address
 from runtime_lib.wmpro.commands import Commands
 from runtime_lib.wmpro.points import Points
 from runtime_lib.wmpro.settings import COUNTS, EDITED, EXPORTS, USED, Math
 
-_DEVICE_KEYS = ("number", "name", "type_id", "codes", "values", "imports", "exports")
+_DEVICE_KEYS = (
+    "number",
+    "name",
+    "type_id",
+    "codes",
+    "values",
+    "imports",
+    "exports",
+    "host",
+    "poll",
+)
+_HOST = re.compile(r"([\w.-]+|\[[0-9A-Fa-f:.]+\])(:\d{1,5})?", re.ASCII)
 
 
 class Keys:
@@ -22,6 +34,7 @@ class Keys:
 
     def __init__(self, wmpro: Commands, naming: Points, later: Callable[[Action], object]) -> None:
         self._wmpro, self._plant, self._naming = wmpro, wmpro.plant, naming
+        self._added: set[int] = set()
         self.settings: dict[str, Setting] = {
             "device": self._set_up,
             "putpar": lambda table: later(self._putpar(table)),
@@ -97,7 +110,19 @@ class Keys:
         settings.type_id, settings.flags = type_id, settings.flags | USED | EDITED
         settings.name = given["name"].text() if "name" in given else settings.name
         wmpro.rewire()
+        self._added.add(number)
         device = wmpro.devices.running[number]
+        for field in filter(None, map(given.get, ("host", "poll"))):
+            if device.definition.bus != "WMSHARE":
+                field.fail("only a device of a WMShare type has this key")
+        if "host" in given:
+            if not _HOST.fullmatch(host := given["host"].text()):
+                given["host"].fail('expected a host such as "10.0.0.5" or "roof.example:8080"')
+            settings.host = host
+        if "poll" in given:
+            settings.poll_seconds = given["poll"].duration()
+            if settings.poll_seconds < 1:
+                given["poll"].fail("expected at least 1s")
         telegrams = [telegram.name for telegram in device.telegrams]
         for name, code in given["codes"].table(telegrams).items() if "codes" in given else ():
             settings.codes[telegrams.index(name)] = code.integer()
@@ -108,16 +133,18 @@ class Keys:
         for key, kind in (("imports", devicetypes.Public), ("exports", devicetypes.Setting)):
             names = [variable.name for variable in device.of_kind(kind)]
             for name, channel in given[key].table(names).items() if key in given else ():
-                made = self._plant.connections[self._free_connection()]
-                made.channel, made.device = _within(channel, "CHANNEL"), number
-                made.variable, made.flags = (
-                    names.index(name) + 1,
-                    USED | EXPORTS * (key == "exports"),
-                )
+                flags = USED | EXPORTS * (key == "exports")
+                self._connect(_within(channel, "CHANNEL"), number, names.index(name) + 1, flags)
         wmpro.rewire()
 
     def _free_number(self, type_id: int) -> int:
         """One that the script hands out to this type, or else the lowest that is not in use."""
+        for number, device in self._wmpro.devices.running.items():
+            # The state folder has kept what this entry added in an earlier run.
+            is_kept = (NUMBERS["DEV", "type_id"], number, 0) in self._wmpro.bank.restored
+            is_free = device.settings.defined is None and number not in self._added
+            if is_kept and is_free and device.definition.type_id == type_id:
+                return number
         automatic = [n for n, wanted in self._wmpro.aeacom.automatic.items() if wanted == type_id]
         taken = {*self._wmpro.devices.running, *(() if automatic else self._wmpro.aeacom.automatic)}
         for number in automatic or range(1, COUNTS["DEV"] + 1):
@@ -125,13 +152,15 @@ class Keys:
                 return number
         raise PointError("no device number is left for it")
 
-    def _free_connection(self) -> int:
+    def _connect(self, channel: int, device: int, variable: int, flags: int) -> None:
         used = {
-            connection.number
-            for connection in self._plant.connections.values()
-            if connection.channel
+            made.number: (made.channel, made.device, made.variable, made.flags & EXPORTS)
+            for made in self._plant.connections.values()
+            if made.channel
         }
-        return min(set(range(1, len(used) + 2)) - used)
+        if (channel, device, variable, flags & EXPORTS) not in used.values():
+            made = self._plant.connections[min(set(range(1, len(used) + 2)) - set(used))]
+            made.channel, made.device, made.variable, made.flags = channel, device, variable, flags
 
 
 def _within(given: Field, kind: str) -> int:

@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Generic, TypeVar
 
+from runtime_lib.kernel.trace import shortest
 from runtime_lib.numbers import f32
 
 T = TypeVar("T")
-USED, EDITED, BACKUP, SHOW1, SHOW2, SHOW3 = (1 << bit for bit in (6, 7, 8, 12, 13, 14))
+USED, EDITED, BACKUP, SHOW1, SHOW2, SHOW3, SCRIPT = (1 << bit for bit in (6, 7, 8, 12, 13, 14, 15))
 EXPORTS, DISABLED = 1 << 8, 1 << 12
 """A connection's own use of two flags."""
 COUNTS = {
     "CHANNEL": 200, "PARAMETER": 100, "CURVE": 10, "ALARM": 50, "CALENDAR": 5, "DATABASE": 6,
-    "LOGENTRY": 255, "DEV": 255, "CONNECTION": 255,
+    "LOGENTRY": 255, "DEV": 255, "CONNECTION": 255, "DATABASE_MAIL": 10, "DEVICE_MAIL": 10,
+    "SHARE_TYPE": 5,
 }  # fmt: skip
 
 
@@ -67,6 +69,8 @@ class Entry:
     number: int
     name: str = ""
     flags: int = 0
+    defined: set[str] | None = None
+    """If the script defines the object: the fields that it sets again at each start."""
 
 
 @dataclass(eq=False)
@@ -111,6 +115,12 @@ class Curve(Entry):
     count: int = 0
     xs: list[float] = field(default_factory=lambda: [0.0] * 10)
     ys: list[float] = field(default_factory=lambda: [0.0] * 10)
+    decimals: int = 1
+    least_x: float = 0.0
+    most_x: float = 0.0
+    least_y: float = 0.0
+    most_y: float = 0.0
+    """The limits within which a user may move the points. They are off while both are 0."""
 
     def __call__(self, x: float) -> float:
         """Straight between its points, and level beyond them."""
@@ -156,6 +166,9 @@ class DeviceSettings(Entry):
     failure_limit: int = 3
     codes: list[int] = field(default_factory=lambda: [0] * 10)
     parameters: list[float] = field(default_factory=lambda: [0.0] * 100)
+    host: str = ""
+    poll_seconds: float = 0
+    """For a WMShare device, from a scenario or site file. The bank has neither."""
 
 
 @dataclass(eq=False)
@@ -168,6 +181,62 @@ class Connection(Entry):
     defaults_on_error: int = 0
     default: float = 0.0
     action_channel: int = 0
+
+
+@dataclass(eq=False)
+class DatabaseMail(Entry):
+    kind: int = 0
+    """0 if it is sent at intervals, 1 if on an alarm."""
+    database: int = 0
+    interval: int = 0
+    offset: int = 0
+    alarm: int = 0
+    most_rows: int = 0
+    items: list[int] = field(default_factory=lambda: [0] * 20)
+    """Positions in the database's list of channels, counted from 1."""
+
+
+@dataclass(eq=False)
+class DeviceMail(Entry):
+    type_id: int = 0
+    interval: int = 0
+    start: int = 0
+
+
+@dataclass(eq=False)
+class ShareType(Entry):
+    """A WMShare type that was set up on the device's pages, and not in a script."""
+
+    keys: list[str] = field(default_factory=lambda: [""] * 20)
+
+
+@dataclass(eq=False)
+class Module:
+    """The settings of the WMPro as a whole."""
+
+    name: str = ""
+    address: str = ""
+    mac_address: str = ""
+    alarm_recipients: list[str] = field(default_factory=lambda: [""] * 4)
+    database_recipients: list[str] = field(default_factory=lambda: [""] * 4)
+    device_recipients: list[str] = field(default_factory=lambda: [""] * 4)
+    holidays: list[str] = field(default_factory=lambda: [""] * 100)
+    """The weekday catalogue. An entry is a date and the weekday that it counts as."""
+    shares: int = 1
+    share_keys: list[str] = field(default_factory=lambda: [""] * 20)
+    share_channels: list[int] = field(default_factory=lambda: [0] * 20)
+
+
+def with_decimals(value: float, decimals: int | None) -> str:
+    """Spell a value as the device shows it. Without `decimals`, it gets those that it needs."""
+    if decimals is None:
+        return str(shortest(value)).removesuffix(".0")
+    return f"{value:z.{min(max(decimals, 0), 9)}f}"
+
+
+def addressees(recipients: list[str]) -> str:
+    """Join those entries that can be mail addresses."""
+    return ",".join(recipient for recipient in recipients if "@" in recipient[1:-1])
 
 
 class Table(dict[int, T], Generic[T]):

@@ -5,7 +5,7 @@ import sys
 
 from runtime_lib.numbers import INT_MAX, INT_MIN
 from runtime_lib.wmpro import Frame, Place, alarm, calendar, channel
-from runtime_lib.wmpro.bank import KNOWN
+from runtime_lib.wmpro.bank_layout import KNOWN
 from runtime_lib.wmpro.commands import CHANNEL_FIELDS
 from runtime_lib.wmpro.frames import Codec, Mismatch
 from runtime_lib.wmpro.maths import BIG

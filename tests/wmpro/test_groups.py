@@ -188,7 +188,7 @@ def test_a_wmshare_type_feeds_channels(bench, sign):
         at = [{ time = "1.5s", set = { "DEV[1].Outdoor" = -7 } }]
     """
     assert bench.changes("CHANNEL[4]", source, scenario) == [(2, -7)]
-    assert bench.findings(source) == [("W207", 1)]
+    assert bench.findings(source) == []
 
 
 def test_a_group_needs_its_type(bench):

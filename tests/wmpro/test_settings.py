@@ -121,7 +121,7 @@ def test_a_backup_beside_a_user_script_gives_its_channels_their_meaning(bench):
     bench.write(BACKUP, "Backup.PAR")
     scenario = steps("AIN_R[1]", [1040]) + '[[at]]\ntime = "1s"\nexpect = { Ute = 10, Ventil = 25 }'
     assert bench.run(USER_SCRIPT, scenario).points["AOUT_U[2]"] == 2.5
-    assert bench.findings(USER_SCRIPT) == [("W211", 0)]
+    assert bench.findings(USER_SCRIPT) == [("W209", 0)]
 
 
 def test_a_scenario_may_hold_a_wired_channel(bench):

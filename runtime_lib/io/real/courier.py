@@ -48,7 +48,7 @@ class RealCourier:
             else:
                 finish(Outcome(reached=False), cause_of(error))
 
-        is_held_back = is_shadow and not isinstance(message, messages.Lookup)
+        is_held_back = is_shadow and not isinstance(message, messages.Lookup | messages.HttpPoll)
         work = None if is_held_back else self._work(message)
         # Either kind of request reports later, from the scheduler.
         if work or (isinstance(message, BusRequest) and self._ask_bus(message, finish)):

@@ -148,3 +148,21 @@ OUTPUT_SCALING = Assumption(
     "are.",
     "Give an analogue output the scale 10 and the offset 20, and feed it 50: 3 V if so, else 7 V.",
 )
+WMSHARE = Assumption(
+    "A421",
+    "In a backup.par, a WMShare device's IP address is the first four numbers of its p2005, and "
+    "its interval is the first code of its p2004. The export is switched off by p2320 = 0. After a "
+    "failed request, the next one is made at the usual interval.",
+    "The user manual shows share.txt and the dialogs. The reference manual does not say where the "
+    "address, the interval or the export's switch is stored.",
+    "Add a WMShare device, switch the export on, and compare a backup.par from before and after.",
+)
+MAIL = Assumption(
+    "A422",
+    "A database mail has the rows that have not been delivered yet, or on an alarm the latest "
+    "rows. Beyond its limit it leaves out the oldest. It is laid out like a device mail. Each kind "
+    "of mail has one list of recipients, and a mail's name is its subject. A device mail with an "
+    "interval of 28 to 31 days goes out monthly.",
+    "The user manual shows a device mail. Its pages on database mail were not at hand.",
+    "Compare a mail of each kind from the device with ours.",
+)

@@ -194,8 +194,7 @@ class _Lowerer:
         if given.type_id in self._scope.types:
             raise refuse(Code.DUPLICATE, given.span, f"the TYPEID {given.type_id} is defined twice")
         if given.bus == "WMSHARE":
-            problem = "no share.txt is fetched, so the devices of a WMShare type are only emulated"
-            self._report.add(Code.NOT_EMULATED, given.span, problem)
+            self._report.assume(assumptions.WMSHARE, given.span)
         part = self._part(TypePart, given.name, "DeviceType", given.comments)
         part.bus, self._scope.types[given.type_id] = given.bus, part
         lower_type(given, part, self._scope)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from runtime_lib.input_files import InputError
 from runtime_lib.wmpro import Wmpro
-from runtime_lib.wmpro.bank import RECIPIENTS
+from runtime_lib.wmpro.bank_layout import RECIPIENTS
 from runtime_lib.wmpro.plant import Plant
-from runtime_lib.wmpro.settings import OUTPUTS, Reset
+from runtime_lib.wmpro.settings import OUTPUTS, USED, Reset, addressees
 from transpile.diagnostics import Code
 from transpile.dialects import Source
 from transpile.dialects.wmpro import assumptions, syntax
@@ -27,11 +27,29 @@ def check_settings(
         return
     for service in wmpro.bank.not_followed:
         report.add(Code.NOT_CONVERTED, Span(), f"the backup's {service} is not converted")
-    if not (wmpro.plant.addressees() or _may_set_recipients(program)):
+    if not (addressees(wmpro.plant.module.alarm_recipients) or _may_set_recipients(program)):
         _warn_of_mail(wmpro.plant, scripts, report)
     _note_output_offsets(wmpro.plant, scripts, report)
+    _note_services(wmpro.plant, report)
     if any(alarm.reset is not Reset.AUTOMATIC for alarm in wmpro.plant.alarms.values()):
         report.assume(assumptions.ALARMS, Span())
+
+
+def _note_services(plant: Plant, report: Report) -> None:
+    if any(any(listed.keys) for listed in plant.share_types.values()):
+        report.assume(assumptions.WMSHARE, Span())
+    module = plant.module
+    for kind, mails, recipients, parameter in (
+        ("database", plant.database_mails.in_order(), module.database_recipients, 1910),
+        ("device", plant.device_mails.in_order(), module.device_recipients, 2208),
+    ):
+        for mail in (mail for mail in mails if mail.flags & USED):
+            report.assume(assumptions.MAIL, Span())
+            if not addressees(recipients):
+                problem = (
+                    f"the {kind} mail {mail.number} goes to nobody: p{parameter} has no address"
+                )
+                report.add(Code.DEVICE_TRAP, Span(), problem)
 
 
 def _note_output_offsets(plant: Plant, scripts: list[syntax.Script], report: Report) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from runtime_lib.wmpro.bank import KNOWN
+from runtime_lib.wmpro.bank_layout import KNOWN
 from runtime_lib.wmpro.commands import CHANNEL_FIELDS
 from transpile.diagnostics import Code
 from transpile.dialects.wmpro import assumptions, builtins, syntax
