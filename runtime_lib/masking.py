@@ -25,6 +25,11 @@ def is_secret_name(name: str) -> bool:
     return bool(_NAME.search(name)) and " " not in name.strip()
 
 
+def is_secret_point(names: str, *, holds_text: bool = False) -> bool:
+    """A number counts only if it is called a password, since a "pass" may well be a count."""
+    return is_secret_name(names.replace(" ", "_")) and (holds_text or "passw" in names.lower())
+
+
 def secrets_within(text: str) -> set[str]:
     """Find secrets such as `user:password@host`, an Authorization header, or `password=...`."""
     return {found[1] for form in _FORMS for found in form.finditer(text)}

@@ -1,11 +1,16 @@
 """Helpers for HTTP requests: basic login, origin checks, limited bodies and text encoding."""
 
 import base64
-from urllib.parse import urlsplit
+from email import message_from_bytes, policy
+from ipaddress import ip_address
+from urllib.parse import parse_qsl, urlsplit
 
 from starlette.requests import Request
 
+from runtime_lib.byte_text import to_bytes, to_text
 from runtime_lib.web.replies import Refusal
+
+_LARGEST_BODY, _MOST_FIELDS = 2**20, 1000
 
 
 def basic_login(request: Request) -> tuple[bytes, bytes]:
@@ -32,7 +37,7 @@ def is_from_other_site(request: Request) -> bool:
         return True
 
 
-async def body_of(request: Request, most: int) -> bytes:
+async def body_of(request: Request, most: int = _LARGEST_BODY) -> bytes:
     body = b""
     async for chunk in request.stream():
         if len(body := body + chunk) > most:
@@ -42,3 +47,33 @@ async def body_of(request: Request, most: int) -> bytes:
 
 def is_utf8(content: bytes) -> bool:
     return content.decode(errors="ignore").encode() == content
+
+
+async def form_fields(request: Request) -> dict[str, str]:
+    """Read the fields of the query and the body. Each byte becomes one character."""
+    body = await body_of(request)
+    kind = request.headers.get("content-type", "")
+    found = _encoded(request.scope["query_string"])
+    if not kind.lower().startswith("multipart/"):
+        return found | _encoded(body)
+    whole = message_from_bytes(to_bytes(f"Content-Type: {kind}\r\n\r\n") + body, policy=policy.HTTP)
+    for part in whole.iter_parts():
+        name, value = (
+            part.get_param("name", header="content-disposition"),
+            part.get_payload(decode=True),
+        )
+        if isinstance(name, str) and isinstance(value, bytes):
+            found[name] = to_text(value)
+    return found
+
+
+def _encoded(data: bytes) -> dict[str, str]:
+    try:
+        return dict(parse_qsl(to_text(data), True, encoding="latin-1", max_num_fields=_MOST_FIELDS))
+    except ValueError:
+        raise Refusal(413, f"A request has at most {_MOST_FIELDS} fields.") from None
+
+
+def is_local(request: Request) -> bool:
+    """Whether the request has come in on loopback, where reading needs no login."""
+    return ip_address(request.scope["server"][0]).is_loopback

@@ -1,9 +1,7 @@
 """Answer an eWON's web requests: its three forms and its /usr pages, in the scheduler's thread."""
 
 import mimetypes
-import os
 import re
-import secrets
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -21,9 +19,9 @@ from runtime_lib.ewon.tag import STRING, Tag
 from runtime_lib.ewon.tag_database import Tags
 from runtime_lib.ewon.web import includes
 from runtime_lib.kernel.points import Value
+from runtime_lib.web.password import page_password
 from runtime_lib.web.replies import Refusal, Reply, Visit
 
-PASSWORD_VARIABLE = "SCRIPTLIFT_PASSWORD"
 _LONGEST_COMMAND = 250
 _MEDIA = {"B": "application/octet-stream", "T": "text/plain", "H": "text/html", "G": "image/png"}
 _INDEXES = ("index.shtm", "index.htm", "index.html")
@@ -40,12 +38,7 @@ class Forms:
 
     def __post_init__(self) -> None:
         self._require_writes = self._engine.require_page_writes
-        self.password = os.environ.get(PASSWORD_VARIABLE) or secrets.token_urlsafe(12)
-        if not os.environ.get(PASSWORD_VARIABLE):
-            self._engine.kernel.announce(  # Unlike a warning, this is not on the live page.
-                f"Log in as {next(iter(self.logins), 'a user')} with the password {self.password}, "
-                f"or choose one in {PASSWORD_VARIABLE}"
-            )
+        self.password = page_password(self._engine.kernel, next(iter(self.logins), "a user"))
 
     @property
     def logins(self) -> list[str]:
