@@ -30,7 +30,8 @@ class Server:
             named = {name.replace("_", "-"): value for name, value in headers.items()}
             connection.request("GET" if body is None else "POST", path, body, named)
             reply = connection.getresponse()
-            return reply.status, reply.read().decode(), reply.headers
+            text = reply.read().decode(reply.headers.get_content_charset("utf-8"))
+            return reply.status, text, reply.headers
         finally:
             connection.close()
 

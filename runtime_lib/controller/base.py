@@ -40,6 +40,7 @@ class Controller(ABC):
     keeps_utc = False
     """Whether its calendar is UTC on a real clock, and not the machine's local time."""
     home_page = "/index.htm"
+    """It is empty if its web interface has no page for people."""
     allows_page_writes = True
     """Whether its own pages may change a value or run script text. A site can forbid that."""
 

@@ -32,7 +32,7 @@ def served(controller: Controller, monitor: Monitor, address: tuple[str, int]) -
         controller.kernel.announce(
             f"The live page is at {url}/{'' if chosen else f'#token={quote(token)}'}"
         )
-        if own:
+        if own and controller.home_page:
             controller.kernel.announce(
                 f"The controller's own pages are at {url}{controller.home_page}"
             )

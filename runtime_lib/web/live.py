@@ -7,17 +7,16 @@ import math
 from collections.abc import Awaitable, Callable, Iterator
 from functools import partial
 from importlib.resources import files
-from ipaddress import ip_address
 from typing import Any, Protocol, TypeVar
 
 from starlette.applications import Starlette
-from starlette.requests import Request
+from starlette.requests import HTTPConnection, Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from runtime_lib.web.bridge import Bridge
-from runtime_lib.web.headers import body_of, is_from_other_site
+from runtime_lib.web.headers import body_of, is_from_other_site, is_local
 from runtime_lib.web.replies import Metric, Refusal
 
 T = TypeVar("T")
@@ -55,7 +54,7 @@ def live_interface(
         Route("/live/state", _answering(live.state)),
         Route("/live/command", _answering(live.command), methods=["POST"]),
     ]
-    return Starlette(routes=[*routes, *([Mount("", own)] if own else [])])
+    return Starlette(routes=[*routes, *([Mount("", live.noting_token(own))] if own else [])])
 
 
 def _answering(
@@ -75,6 +74,15 @@ def _answering(
 class _Live:
     def __init__(self, monitor: Monitor, bridge: Bridge, token: str, home: str) -> None:
         self._monitor, self._bridge, self._token, self._home = monitor, bridge, token, home
+
+    def noting_token(self, app: ASGIApp) -> ASGIApp:
+        """Let the controller's own routes know whether a request has the token."""
+
+        async def noted(scope: Scope, receive: Receive, send: Send) -> None:
+            has_token = self._has_token(HTTPConnection(scope))
+            await app({**scope, "has_token": has_token}, receive, send)
+
+        return noted
 
     async def file(self, request: Request) -> Response:
         name, kind = _FILES[request.url.path]
@@ -135,12 +143,12 @@ class _Live:
         except TimeoutError:
             raise Refusal(503, "The program does not give way.") from None
 
-    def _has_token(self, request: Request) -> bool:
+    def _has_token(self, request: HTTPConnection) -> bool:
         given = request.headers.get("authorization", "").encode("latin-1")
         return hmac.compare_digest(given, f"Bearer {self._token}".encode())
 
     def _may_read(self, request: Request) -> bool:
-        return ip_address(request.scope["server"][0]).is_loopback or self._has_token(request)
+        return is_local(request) or self._has_token(request)
 
     def _require_reader(self, request: Request) -> None:
         if not self._may_read(request):

@@ -34,6 +34,8 @@ class Routine(Part):
 class Alias:
     """On an instance it reads as the object's value. On the class it stands for the object."""
 
+    kind: str
+
     def __init__(self, number: int) -> None:
         self.number = number
 
@@ -49,6 +51,8 @@ class Alias:
 
 
 class ChannelAlias(Alias):
+    kind = "CHANNEL"
+
     def _read(self, wmpro: Host) -> float:
         return wmpro.plant.channels[self.number].shown
 
@@ -57,21 +61,29 @@ class ChannelAlias(Alias):
 
 
 class ParameterAlias(Alias):
+    kind = "PARAMETER"
+
     def _read(self, wmpro: Host) -> float:
         return wmpro.plant.parameters[self.number].value
 
 
 class AlarmAlias(Alias):
+    kind = "ALARM"
+
     def _read(self, wmpro: Host) -> float:
         return float(wmpro.plant.alarms[self.number].is_active)
 
 
 class CalendarAlias(Alias):
+    kind = "CALENDAR"
+
     def _read(self, wmpro: Host) -> float:
         return float(wmpro.plant.calendars[self.number].point.value)
 
 
 class CurveAlias:
+    kind = "CURVE"
+
     def __init__(self, number: int) -> None:
         self.number = number
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from random import Random, SystemRandom
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from runtime_lib.controller.base import Activity
 from runtime_lib.controller.input_hints import InputHints
@@ -30,6 +30,7 @@ from runtime_lib.wmpro.devicetypes import (
 )
 from runtime_lib.wmpro.history import History
 from runtime_lib.wmpro.mail import Mailer
+from runtime_lib.wmpro.operations import Operations
 from runtime_lib.wmpro.plant import Plant
 from runtime_lib.wmpro.points import Points
 from runtime_lib.wmpro.scenario import Keys
@@ -37,6 +38,7 @@ from runtime_lib.wmpro.wmshare import Importer
 
 if TYPE_CHECKING:
     from runtime_lib.controller.hookup import Hookup
+    from runtime_lib.web.bridge import Bridge
 
 _AREA = "settings"
 _STATES = ("answers", "has failed", "is being tried")
@@ -47,6 +49,7 @@ class Wmpro(Commands, StandaloneController):
 
     entry_points = ("scan",)
     errors_are_final = True
+    home_page = ""
 
     def _build(self) -> None:
         self.plant = Plant(self.kernel, History(self._state.folder, self.kernel))
@@ -166,9 +169,24 @@ class Wmpro(Commands, StandaloneController):
 
         return WmproHookup(self, self.plant, self.devices, self.bank, self.naming)
 
+    def web_interface(self, bridge: "Bridge") -> Any:
+        from runtime_lib.wmpro.web.routes import wmpro_interface
+
+        return wmpro_interface(self, self._operations(), bridge)
+
     def notes(self) -> list[str]:
         found = [f"Settings: {self.bank.source}"] if self.bank.source else []
         return found + [f"Not converted: the backup's {what}" for what in self.bank.not_followed]
+
+    def _operations(self) -> Operations:
+        def parts() -> list[object]:
+            devices = self.devices
+            return [self.program, *self._routines, *devices.groups, *devices.types.values()]
+
+        is_retained = self._state.folder is not None
+        return Operations(
+            self, self.mailer, parts, self._save, self._keep, self.restart, is_retained
+        )
 
     def _boot(self) -> None:
         self._routines: dict[type[Routine], Routine] = {}

@@ -9,6 +9,7 @@ import pytest
 
 from tests.site.peers import PASSWORD, USER
 from tests.site.plant import HOST, free_port, tool, until
+from tests.wmpro.conftest import application
 
 EACH_SECOND = 'TSET 1, 1 : ONTIMER 1, "GOTO Send"\nSend:\n'
 LOGIN = f'user = "{USER}"\npassword = {{ env = "SECRET" }}\n'
@@ -64,6 +65,21 @@ def test_mail_is_not_sent_to_a_stranger_nor_without_a_login(
     result = plant.run_here('SENDMAIL "a@example.com", "", "s", "b"', site)
     assert (statuses(result), plant.received("smtp")) == ([status], [])
     assert words in result.warnings[-1]
+
+
+def test_a_wmpro_s_database_mail_reaches_the_server(plant):
+    source = application(
+        'DEFINE N AS CHANNEL[1] NAME := "Värme"; END;'
+        "DEFINE Log AS DATABASE[1] CHANNELS := N; UPDATE := INTERVALL 1 SECOND; END;",
+        "N <- 21.5;",
+    )
+    plant.write("p1902x1y0z0=1\np1903x1y0z0=2\np1909x1y0z1=1\n", "backup.par")
+    site = 'putpar.p1910x1y0z0 = "a@example.com"\n' + mail_site(plant.peer("smtp").port)
+    plant.launch(source, site, script="boiler.gps").does("mail", delivered=True)
+    got = plant.received("smtp")[0]
+    body = message_from_string(got["content"], policy=policy.default).get_content()
+    heading, row, *_ = body.splitlines()[3:]
+    assert (got["to"], heading, row[19:]) == (["a@example.com"], "Time\tVärme (-)", "\t21.5")
 
 
 def test_ftp_both_ways(plant):

@@ -166,3 +166,11 @@ MAIL = Assumption(
     "The user manual shows a device mail. Its pages on database mail were not at hand.",
     "Compare a mail of each kind from the device with ours.",
 )
+WEB = Assumption(
+    "A423",
+    "getpar separates values by semicolons, with none at the end. It gives a channel's or a "
+    "parameter's value with its decimals. A refusal has the HTTP status 400. The clock, p14, "
+    "reads like 2026-01-05 08:00:00.",
+    "The manual's examples have lost their punctuation, and show no status.",
+    "Open getparx.ssi?pararg=p501x0y0z0;p507x0y0z0 on the device and here, and compare.",
+)

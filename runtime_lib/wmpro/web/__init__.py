@@ -1,0 +1,1 @@
+"""The WMPro's HTTP interface: its parameter bank, and share.txt."""
