@@ -22,6 +22,7 @@ REMOTE_KINDS = (
     "tcp", "udp", "mail", "sms", "trap", "ftp", "sftp", "http", "mqtt", "service", "dns", "ping",
 )  # fmt: skip
 UPLINKS = ("wan", "ppp", "vpn")
+_SWITCHED_OFF = "the scenario has switched it off"
 
 
 @dataclass
@@ -63,6 +64,7 @@ class Peers:
         for link in links:
             (self._down.discard if up else self._down.add)(link)
             self.kernel.trace.record("link", link=link, up=up)
+            self.kernel.health.note_link(link, None if up else _SWITCHED_OFF)
         for watcher in self.watchers:
             watcher()
 
@@ -75,7 +77,9 @@ class Peers:
         return None
 
     def start_down(self, links: Field) -> None:
-        self._down.update(link_name(link) for link in links.each())
+        for link in map(link_name, links.each()):
+            self._down.add(link)
+            self.kernel.health.note_link(link, _SWITCHED_OFF)
 
     def switch_step(self, links: Field, *, up: bool) -> Action:
         return partial(self.switch, *map(link_name, links.each()), up=up)

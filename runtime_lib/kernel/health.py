@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+_MOST_LINKS = 1000
+
 
 class Health:
     """Any thread may report to it."""
@@ -11,6 +13,8 @@ class Health:
         self._faults: dict[str, str] = {}
         self.emulated_links: dict[str, None] = {}
         """On a site, the links that the program uses and that reach nothing real."""
+        self.bad_links: dict[str, str] = {}
+        """The links that are down, or whose latest message has failed, each with the cause."""
         self.awaited_inputs: list[str] = []
         """The inputs without which the script does not start."""
 
@@ -23,6 +27,13 @@ class Health:
         if self._faults.get(subject) != message:
             self._faults[subject] = message
             self._warn(message)
+
+    def note_link(self, link: str, fault: str | None) -> None:
+        """`fault` is None for a link that works."""
+        if fault is None:
+            self.bad_links.pop(link, None)
+        elif link in self.bad_links or len(self.bad_links) < _MOST_LINKS:
+            self.bad_links[link] = fault
 
     def clear(self, subject: str) -> bool:
         """Say whether the subject had a fault."""

@@ -249,6 +249,7 @@ class Master:
         link = self.name if device is ONLY_DEVICE else f"{self.name}:{device}"
         is_up = result.failure not in UNANSWERED
         self._kernel.trace.record("link", link=link, up=is_up)
+        self._kernel.health.note_link(link, None if is_up else result.cause)
         self._kernel.announce(f"{link} is up again" if is_up else f"{link} is down: {result.cause}")
 
 

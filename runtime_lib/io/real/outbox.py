@@ -33,6 +33,8 @@ class Outbox:
             is_held = fault == HELD_BACK
             outcome = {"delivered": fault is None} | ({"emulated": True} if is_held else {})
             self._kernel.trace.record(kind, **fields, **outcome)
+            if fault != "" and not is_held:
+                self._kernel.health.note_link(link, fault)
             if fault and not is_held:
                 self._kernel.warn(f"{link} has failed: {fault}")
 

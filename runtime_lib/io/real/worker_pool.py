@@ -127,6 +127,7 @@ class WorkerPool:
 
         def record() -> None:
             self.kernel.trace.record("link", link=link, up=not fault)
+            self.kernel.health.note_link(link, cause_of(fault) if fault else None)
             self.kernel.announce(news)
 
         self.post(record)
