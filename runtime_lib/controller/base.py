@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from runtime_lib.control import ScriptError
 from runtime_lib.controller.input_hints import InputHints
+from runtime_lib.controller.panel import Panel
 from runtime_lib.controller.source_map import Locate, innermost_script_line
 from runtime_lib.io.links import Links
 from runtime_lib.kernel.clock import microseconds
@@ -108,6 +109,10 @@ class Controller(ABC):
     @abstractmethod
     def activities(self) -> Iterable[Activity]:
         """Return its timers and threads, for the live page."""
+
+    def panel(self) -> Panel:
+        """Return what the live page needs to know of this kind of controller."""
+        return Panel()
 
     def declarations(self) -> dict[str, object]:
         """What the program has declared that a trace does not show, such as a relay's number."""

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from runtime_lib.controller.base import Activity
 from runtime_lib.controller.input_hints import InputHints
+from runtime_lib.controller.panel import Panel
 from runtime_lib.dscript import declarations as declared
 from runtime_lib.dscript.aes import Aes
 from runtime_lib.dscript.errors import TOO_DEEP, BoardError
 from runtime_lib.dscript.models import DEFAULT_MODEL, MODELS
 from runtime_lib.dscript.network import Network
+from runtime_lib.dscript.panel import BoardPanel
 from runtime_lib.dscript.ports import Port, Ports
 from runtime_lib.dscript.rig import Rig
 from runtime_lib.dscript.system import System
@@ -106,6 +108,9 @@ class Board(StandaloneController):
             for value in setting.values
         )
         return {variable.name for variable in given if isinstance(variable, declared.Variable)}
+
+    def panel(self) -> Panel:
+        return BoardPanel(self.ports, self.variables)
 
     def activities(self) -> Iterator[Activity]:
         return (thread.activity(self.kernel.clock.now()) for thread in self._threads.armed.values())

@@ -56,6 +56,7 @@ class Configuration:
     source: Path | None = None
     names: dict[int, str] = field(default_factory=dict)
     """Of the local registers."""
+    units: dict[int, str] = field(default_factory=dict)
     layout: RegisterMap = ANY_MODEL
     rules: list[Rule] = field(default_factory=list)
     events: list[WeeklyEvent] = field(default_factory=list)
@@ -147,6 +148,11 @@ class _Reader:
         number = int(self._number(register, "num"))
         if name := register.get("name", "").strip():
             self._found.names[number] = name
+        # A register that the display scales holds its value in another unit than the one given.
+        is_one = re.fullmatch(r"1(\.0*)?", register.get("scale_using", "1"))
+        is_scaled = register.get("scale_type") in ("divide", "multiply") and not is_one
+        if not (is_scaled or register.get("scale_offset", "").strip("0.")):
+            self._found.units[number] = register.get("units", "").strip()
 
     def _rule(self, rule: "Element", section: str) -> None:
         kind, layout = rule.get("remtype", "hold_reg"), rule.get("remfmt", "int")

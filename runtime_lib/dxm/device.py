@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from runtime_lib.control import EndRequest
 from runtime_lib.controller.base import Activity
+from runtime_lib.controller.panel import Panel
 from runtime_lib.dxm.arrays import printed
 from runtime_lib.dxm.channels import Channels
 from runtime_lib.dxm.configfile import load_configuration
@@ -19,6 +20,7 @@ from runtime_lib.dxm.errors import (
     as_basic_error,
     basic_error,
 )
+from runtime_lib.dxm.panel import DxmPanel
 from runtime_lib.dxm.patterns import Patterns
 from runtime_lib.dxm.random_numbers import RandomNumbers
 from runtime_lib.dxm.registers import LOCAL, Registers
@@ -212,6 +214,9 @@ class Dxm(StandaloneController):
         for number in self.setup.names:
             self.registers.local(number)
         return super().points()
+
+    def panel(self) -> Panel:
+        return DxmPanel(self.setup)
 
     def activities(self) -> Iterator[Activity]:
         wakes_at = self._task.wakes_at if self._task else None

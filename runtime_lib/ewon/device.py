@@ -8,6 +8,7 @@ from runtime_lib.byte_text import to_bytes
 from runtime_lib.control import EndRequest
 from runtime_lib.controller.base import on_points
 from runtime_lib.controller.input_hints import InputHints
+from runtime_lib.controller.panel import Panel
 from runtime_lib.ewon.backup import usr_files
 from runtime_lib.ewon.configfile import Fields, device_files, load_configuration
 from runtime_lib.ewon.engine import command
@@ -158,6 +159,11 @@ class Ewon(Status):
             ),
             bridge,
         )
+
+    def panel(self) -> Panel:
+        from runtime_lib.ewon.panel import EwonPanel
+
+        return EwonPanel(self.tags, self.archive, self.recorder)
 
     def point(self, name: str) -> Point:
         return self.tags.named(name).point

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from runtime_lib.controller.base import Activity
 from runtime_lib.controller.input_hints import InputHints
+from runtime_lib.controller.panel import Panel
 from runtime_lib.kernel.clock import SECOND, RealClock
 from runtime_lib.kernel.fields import Field
 from runtime_lib.kernel.points import Point, Value
 from runtime_lib.kernel.scenario import Setting, Step
 from runtime_lib.kernel.scheduler import Action, Event, Phase, Task
+from runtime_lib.masking import is_secret_point
 from runtime_lib.runner.standalone import StandaloneController
 from runtime_lib.wmpro.aeacom import Aeacom
 from runtime_lib.wmpro.aliases import Routine, ScanError
@@ -173,6 +175,19 @@ class Wmpro(Commands, StandaloneController):
         from runtime_lib.wmpro.web.routes import wmpro_interface
 
         return wmpro_interface(self, self._operations(), bridge)
+
+    def panel(self) -> Panel:
+        from runtime_lib.wmpro.panel import WmproPanel
+
+        return WmproPanel(self._operations())
+
+    def secret_points(self) -> set[str]:
+        return {
+            f"DEV[{number}].{name}"
+            for number, device in self.devices.running.items()
+            for name, variable in device.variables.items()
+            if is_secret_point(variable.title)
+        }
 
     def notes(self) -> list[str]:
         found = [f"Settings: {self.bank.source}"] if self.bank.source else []

@@ -79,11 +79,10 @@ class Archive:
         self.on_erase: Callable[[str], object] = lambda _: None
         """Takes the table, whose rows are numbered from 1 again."""
         self.is_lasting = state is not None
+        self.file = state and state / FILE_NAME
         self._next_count: dict[int, int] = {}
         """For the latest second. Asking each time would take the square of the number of tags."""
-        self._database = LogDatabase(
-            state and state / FILE_NAME, SCHEMA, kernel, self._next_count.clear
-        )
+        self._database = LogDatabase(self.file, SCHEMA, kernel, self._next_count.clear)
 
     def add_sample(self, time: int, tag: int, value: Value, is_first: bool, quality: int) -> None:
         def add(database: sqlite3.Connection) -> None:
@@ -161,6 +160,11 @@ class Archive:
 
     def alarms(self, span: Span) -> Iterator[tuple[int, AlarmEntry]]:
         return ((row, AlarmEntry(*entry)) for row, *entry in self._select("alarms", span))
+
+    def latest_alarms(self, count: int) -> list[AlarmEntry]:
+        """Newest first."""
+        rows = self._database.rows("SELECT * FROM alarms ORDER BY rowid DESC LIMIT ?", count)
+        return [AlarmEntry(*row) for row in rows]
 
     def name_tag(self, number: int, name: str) -> None:
         statement = "REPLACE INTO tags VALUES (?, ?)"
