@@ -35,6 +35,10 @@ def secrets_within(text: str) -> set[str]:
     return {found[1] for form in _FORMS for found in form.finditer(text)}
 
 
+def masked(text: str) -> str:
+    return Masker(found)(text) if (found := secrets_within(text)) else text
+
+
 def secret_spans(text: str) -> list[tuple[int, int]]:
     """Give the start and the end of each of those, in order and with no overlap."""
     spans: list[tuple[int, int]] = []

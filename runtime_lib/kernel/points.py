@@ -25,7 +25,9 @@ class Point:
         self.label = ""
         """What the device's configuration calls it, if that is not its name."""
         self.value = value
-        self.quality = Quality.GOOD
+        self._quality = Quality.GOOD
+        self.on_quality: Callable[[Point], object] = bool
+        """Is told when its quality is set to another. The trace does not show every such change."""
         self.watchers: list[Callable[[], object]] = []
         self.on_write: Callable[[], object] | None = None
         """Is told of each write by the script, whether or not it changes the value."""
@@ -38,6 +40,16 @@ class Point:
         self._clock = clock
         self._trace = trace
         self.updated_at = clock.now()
+
+    @property
+    def quality(self) -> Quality:
+        return self._quality
+
+    @quality.setter
+    def quality(self, quality: Quality) -> None:
+        if quality is not self._quality:
+            self._quality = quality
+            self.on_quality(self)
 
     @property
     def age(self) -> float:
@@ -61,7 +73,7 @@ class Point:
             return
         old, self.value = self.value, value
         if not self.is_wired:
-            self.quality = Quality.GOOD
+            self._quality = Quality.GOOD
         self.updated_at = self._clock.now()
         named = {"name": self.label} if self.label else {}
         self._trace.record(kind, point=self.name, value=value, **named)

@@ -28,7 +28,7 @@ from runtime_lib.runner.runnable import Runnable, set_up
 from runtime_lib.runner.summary import RunResult, Tally
 
 if TYPE_CHECKING:
-    from runtime_lib.runner.monitor import Monitor
+    from runtime_lib.runner.live.monitor import Monitor
     from runtime_lib.site.installation import Installation
 
 DEFAULT_DURATION = 60.0
@@ -151,11 +151,12 @@ def _installation(options: RunOptions, kernel: Kernel) -> "Installation | None":
 
 
 def _monitor(controller: Controller, runnable: Runnable, site: "Installation | None") -> "Monitor":
-    from runtime_lib.runner.monitor import Monitor
+    from runtime_lib.runner.live.monitor import Monitor
 
     titled = re.search(r'(?m)^(?:""")?Converted from (.*) \(', runnable.code)
     title = titled[1] if titled else runnable.program.__name__
-    return Monitor(controller, title, may_write=not site or site.allows_writes)
+    may_write = not site or site.allows_writes
+    return Monitor(controller, title, may_write=may_write, shadow=site.shadow if site else None)
 
 
 def _end(options: RunOptions, scenario: Scenario) -> int:

@@ -9,7 +9,7 @@ from urllib.parse import quote
 from runtime_lib.controller.base import Controller
 from runtime_lib.input_files import missing_extra
 from runtime_lib.kernel.clock import RealClock
-from runtime_lib.runner.monitor import Monitor
+from runtime_lib.runner.live.monitor import Monitor
 
 TOKEN_VARIABLE = "SCRIPTLIFT_TOKEN"
 

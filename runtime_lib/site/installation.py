@@ -37,8 +37,8 @@ class Installation:
     ) -> None:
         self._site, self._kernel = site, kernel
         self._pool = pool = WorkerPool(kernel, is_shadow=is_shadow)
-        self._shadow = Shadow(kernel, site.grace, site.tolerance) if is_shadow else None
-        self._report = self._shadow and ShadowReport(self._shadow, kernel, site.path, report)
+        self.shadow = Shadow(kernel, site.grace, site.tolerance) if is_shadow else None
+        self._report = self.shadow and ShadowReport(self.shadow, kernel, site.path, report)
         coverage.require_libraries(site, ())
         self._buses = Buses(site.buses, site.plcs, site.hosts, pool)
         self._endpoints = self._make_endpoints()
@@ -95,9 +95,9 @@ class Installation:
             bus.close()
         self._pool.finish(_LAST_WORDS_SECONDS if self._field else 0)
         self._pool.close()
-        if self._shadow:
-            self.failures += self._shadow.failures()
-            self.notes.append(f"Outputs compared in the shadow: {len(self._shadow.compared())}")
+        if self.shadow:
+            self.failures += self.shadow.failures()
+            self.notes.append(f"Outputs compared in the shadow: {len(self.shadow.compared())}")
 
     def save_report(self, failures: list[str]) -> list[str]:
         """Finish a shadow run's report, and return what the summary is to say of it."""
@@ -136,14 +136,14 @@ class Installation:
         site, hookup = self._site, self._hookup
         needs = list(dict.fromkeys(hookup.needs(LinkSurvey(code))))
         coverage.require_libraries(site, needs)
-        field = FieldPoints(site, hookup, self._buses, self._shadow)
+        field = FieldPoints(site, hookup, self._buses, self.shadow)
         emulated.refuse_unnamed(needs, site, {name.lower() for name in field.wanted()})
         listening = self._listen()
         if self._report:
             self._report.begin()
         self._kernel.trace.listeners.append(self._count_failed_write)
         field.connect()
-        if site.publish and not self._shadow:
+        if site.publish and not self.shadow:
             self._publisher = Publisher(self._pool, site.publish)
         self._field = field
         self._pool.begin()
@@ -183,8 +183,8 @@ class Installation:
         left = [need for need in needs if not coverage.is_real(need, self._site, wired)]
         links = (emulated.name_of(need) for need in left if need.kind != "point")
         self._kernel.health.emulated_links |= dict.fromkeys(links)
-        lines = ["Shadow: inputs are read, and nothing is written or sent"] if self._shadow else []
-        if self._shadow and (
+        lines = ["Shadow: inputs are read, and nothing is written or sent"] if self.shadow else []
+        if self.shadow and (
             self._site.serial or any(settings.device for settings in self._site.buses.values())
         ):
             lines.append("Shadow: Modbus reads on a serial line collide with any other master's")

@@ -3,8 +3,7 @@
 import asyncio
 import hmac
 import json
-import math
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from functools import partial
 from importlib.resources import files
 from typing import Any, Protocol, TypeVar
@@ -17,16 +16,16 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from runtime_lib.web.bridge import Bridge
 from runtime_lib.web.headers import body_of, is_from_other_site, is_local
-from runtime_lib.web.replies import Metric, Refusal
+from runtime_lib.web.metrics import exposed
+from runtime_lib.web.replies import Metric, PointQuery, Refusal
 
 T = TypeVar("T")
 
 _PATIENCE, _LARGEST_BODY, _MOST_TRENDS = 5, 2**16, 12
-_FILES = {
-    "/": ("live.html", "text/html"),
-    "/live/page.js": ("live.js", "text/javascript"),
-    "/live/page.css": ("live.css", "text/css"),
-}
+_MOST_EVENTS, _LATEST_TIME = 2000, 2**45
+_PAGE = files(__package__) / "page"
+_MEDIA = {"html": "text/html", "js": "text/javascript", "css": "text/css"}
+_FILES = {f"/live/{file.name}": file for file in _PAGE.iterdir()} | {"/": _PAGE / "index.html"}
 _HEADERS = {
     "Cache-Control": "no-store",
     "X-Content-Type-Options": "nosniff",
@@ -35,12 +34,23 @@ _HEADERS = {
 _CHANGES, _STEERING = ("set", "force", "release"), ("pause", "resume", "speed", "step")
 
 
-class Monitor(Protocol):
-    def state(self, after: int, trends: list[str]) -> dict[str, Any]: ...
-    def health(self, *, with_names: bool) -> dict[str, Any]: ...
-    def metrics(self) -> list[Metric]: ...
+class Commands(Protocol):
     def change(self, action: str, name: str, text: str) -> None: ...
     def steer(self, action: str, text: str) -> None: ...
+    def acknowledge(self, names: Sequence[str]) -> None: ...
+    def configure(
+        self, name: str, values: Mapping[str, str], rows: Sequence[Mapping[str, str]]
+    ) -> None: ...
+
+
+class Monitor(Protocol):
+    @property
+    def commands(self) -> Commands: ...
+    def state(self, after: int, query: PointQuery) -> dict[str, Any]: ...
+    def records(self, count: int) -> dict[str, Any]: ...
+    def trends(self, names: Sequence[str], first: int, last: int) -> Callable[[], object]: ...
+    def health(self, *, with_names: bool) -> dict[str, Any]: ...
+    def metrics(self) -> list[Metric]: ...
 
 
 def live_interface(
@@ -52,6 +62,8 @@ def live_interface(
         Route("/health", _answering(live.health)),
         Route("/metrics", _answering(live.metrics)),
         Route("/live/state", _answering(live.state)),
+        Route("/live/records", _answering(live.records)),
+        Route("/live/trends", _answering(live.trends)),
         Route("/live/command", _answering(live.command), methods=["POST"]),
     ]
     return Starlette(routes=[*routes, *([Mount("", live.noting_token(own))] if own else [])])
@@ -85,8 +97,8 @@ class _Live:
         return noted
 
     async def file(self, request: Request) -> Response:
-        name, kind = _FILES[request.url.path]
-        return Response(files(__package__).joinpath(name).read_bytes(), media_type=kind)
+        file = _FILES[request.url.path]
+        return Response(file.read_bytes(), media_type=_MEDIA[file.name.rpartition(".")[2]])
 
     async def health(self, request: Request) -> Response:
         """Anyone may ask, but only a reader learns the names of points, hosts and files."""
@@ -104,7 +116,7 @@ class _Live:
     async def metrics(self, request: Request) -> Response:
         self._require_reader(request)
         lines = (
-            line for metric in await self._ask(self._monitor.metrics) for line in _exposed(*metric)
+            line for metric in await self._ask(self._monitor.metrics) for line in exposed(*metric)
         )
         return Response(
             "".join(lines).encode(errors="replace"), media_type="text/plain; version=0.0.4"
@@ -113,11 +125,21 @@ class _Live:
     async def state(self, request: Request) -> Response:
         self._require_reader(request)
         asked = request.query_params
-        after = int(text) if (text := asked.get("after", "")[:15]).isdecimal() else 0
-        trends = asked.getlist("trend")[:_MOST_TRENDS]
-        state = await self._ask(partial(self._monitor.state, after, trends))
-        more = {"home": self._home, "authorised": self._has_token(request)}
-        return Response(json.dumps(state | more), media_type="application/json")
+        query = PointQuery(asked.get("search", ""), asked.get("only", ""), _whole(request, "page"))
+        state = await self._ask(partial(self._monitor.state, _whole(request, "after"), query))
+        return _json(state | {"home": self._home, "authorised": self._has_token(request)})
+
+    async def records(self, request: Request) -> Response:
+        self._require_reader(request)
+        count = min(_whole(request, "events"), _MOST_EVENTS)
+        return _json(await self._ask(partial(self._monitor.records, count)))
+
+    async def trends(self, request: Request) -> Response:
+        self._require_reader(request)
+        names = request.query_params.getlist("point")[:_MOST_TRENDS]
+        first, last = (min(_whole(request, end), _LATEST_TIME) for end in ("first", "last"))
+        read = await self._ask(partial(self._monitor.trends, names, first, last))
+        return _json(await asyncio.to_thread(read))
 
     async def command(self, request: Request) -> Response:
         if is_from_other_site(request):
@@ -127,21 +149,27 @@ class _Live:
         try:
             given = json.loads(await body_of(request, _LARGEST_BODY))
             action, point, value = (str(given.get(key, "")) for key in ("action", "point", "value"))
-        except (ValueError, AttributeError, RecursionError):
+            alarms, values = [*map(str, given.get("alarms", ()))], _texts(given.get("values", {}))
+            rows = [*map(_texts, given.get("rows", ()))]
+        except (ValueError, AttributeError, TypeError, RecursionError):
             raise Refusal(400, "Expected a JSON object with action, point and value.") from None
-        if action in _CHANGES:
-            await self._ask(partial(self._monitor.change, action, point, value))
-        elif action in _STEERING:
-            await self._ask(partial(self._monitor.steer, action, value))
-        else:
-            raise Refusal(400, f"The action is one of: {', '.join((*_CHANGES, *_STEERING))}.")
+        commands = self._monitor.commands
+        actions: dict[str, Callable[[], None]] = {
+            **dict.fromkeys(_CHANGES, partial(commands.change, action, point, value)),
+            **dict.fromkeys(_STEERING, partial(commands.steer, action, value)),
+            "acknowledge": partial(commands.acknowledge, alarms or [point]),
+            "configure": partial(commands.configure, point, values, rows),
+        }
+        if action not in actions:
+            raise Refusal(400, f"The action is one of: {', '.join(actions)}.")
+        await self._ask(actions[action])
         return PlainTextResponse("OK")
 
     async def _ask(self, work: Callable[[], T]) -> T:
         try:
             return await asyncio.wait_for(self._bridge.call(work), _PATIENCE)
         except TimeoutError:
-            raise Refusal(503, "The program does not give way.") from None
+            raise Refusal(503, "The program is busy, and has not answered for 5 seconds.") from None
 
     def _has_token(self, request: HTTPConnection) -> bool:
         given = request.headers.get("authorization", "").encode("latin-1")
@@ -155,20 +183,13 @@ class _Live:
             raise Refusal(401, "From another machine, this needs the token.")
 
 
-def _exposed(
-    name: str, kind: str, meaning: str, samples: list[tuple[dict[str, str], float]]
-) -> Iterator[str]:
-    """Prometheus's text format."""
-    yield f"# HELP scriptlift_{name} {meaning}\n# TYPE scriptlift_{name} {kind}\n"
-    for labels, value in samples:
-        escaped = (
-            (key, text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n"))
-            for key, text in labels.items()
-        )
-        listed = ",".join(f'{key}="{text}"' for key, text in escaped)
-        number = (
-            repr(value + 0)
-            if math.isfinite(value)
-            else {"inf": "+Inf", "-inf": "-Inf"}.get(repr(value), "NaN")
-        )
-        yield f"scriptlift_{name}{f'{{{listed}}}' if listed else ''} {number}\n"
+def _whole(request: Request, name: str) -> int:
+    return int(text) if (text := request.query_params.get(name, "")[:15]).isdecimal() else 0
+
+
+def _texts(given: Any) -> dict[str, str]:
+    return {key: str(value) for key, value in given.items()}
+
+
+def _json(content: object) -> Response:
+    return Response(json.dumps(content), media_type="application/json")

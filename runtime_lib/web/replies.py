@@ -16,6 +16,16 @@ class Refusal(Exception):
 
 
 @dataclass(frozen=True)
+class PointQuery:
+    """Which points the live page asks for."""
+
+    search: str = ""
+    only: str = ""
+    """bad, forced, alarm or changing. Anything else means all."""
+    page: int = 0
+
+
+@dataclass(frozen=True)
 class Visit:
     path: str
     fields: Mapping[str, str]

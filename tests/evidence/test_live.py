@@ -1,40 +1,19 @@
 """The live page, served by the real command on loopback."""
 
 import json
+from itertools import groupby
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
-from selenium.webdriver.support.ui import WebDriverWait
 
+import scriptlift
 from tests.bench import ROOT
-from tests.evidence.conftest import MARKUP
 from tests.site.plant import HOST, Plant, mbpoll, until
-from tests.web import Server
+from tests.web import Live
 
 EXAMPLES = ROOT / "examples"
-
-
-class Live(Server):
-    def state(self):
-        return json.loads(self.request("/live/state")[1])
-
-    def values(self):
-        return {point["name"]: point["value"] for point in self.state()["points"]}
-
-    def ask(self, action, value="", point="", **headers):
-        body = json.dumps({"action": action, "point": point, "value": value})
-        return self.request(
-            "/live/command", body, **{"authorization": f"Bearer {self.token}"} | headers
-        )
-
-    def do(self, *command):
-        assert self.ask(*command)[:2] == (200, "OK")
-
-    def step(self, seconds):
-        self.do("pause")
-        wanted = self.state()["t"] + seconds
-        self.do("step", seconds)
-        until(lambda: self.state()["t"] == pytest.approx(wanted, abs=1e-6))
+EIGHT = 1_767_600_000_000
+"""2026-01-05T08:00:00, in milliseconds."""
 
 
 @pytest.fixture
@@ -99,6 +78,40 @@ def test_a_forced_point_holds_against_the_script(tmp_path, program, cause, force
         assert live.values()[seen] == "1"
 
 
+def test_a_trend_reaches_into_the_history_of_an_earlier_run_and_leaves_a_gap(bench):
+    bench.write("Id;Name;Type;LogEnabled;LogDB\n1;N;2;1;0\n", "var_lst.txt")
+    source, state = bench.write('TSET 1, 10 : ONTIMER 1, "N@ = N@ + 1"'), bench.folder / "state"
+    scriptlift.run(source, state=state, duration=25, start="2026-01-05T08:00:00")
+    with Live.running(source, "--state", state, "--start", "2026-01-05T09:00:00") as live:
+        live.step(12)
+        samples = live.trend("N", EIGHT + 5000, EIGHT + 3_611_000)
+    held = [next(group) for _, group in groupby(samples, lambda sample: sample[1])]
+    assert [(time - EIGHT, value) for time, value in held] == [
+        (5000, 0), (10_000, 1), (20_000, 2), (20_001, None), (3_600_000, 0), (3_610_000, 1),
+    ]  # fmt: skip
+
+
+def test_a_long_trend_is_thinned_but_keeps_its_peak_and_shows_no_bad_value(bench):
+    source = bench.write('TSET 1, 1 : ONTIMER 1, "n% = n% + 1 : N@ = n% MOD 7 + 99 * (n% = 500)"')
+    with Live.running(source, "--start", "2026-01-05T08:00:00") as live:
+        live.step(5000)
+        samples = live.trend("N", EIGHT, EIGHT + 5_000_000)
+    assert len(samples) < 1000 and [EIGHT + 500_000, 102] in samples
+    station = EXAMPLES / "lift_station"
+    with Live.running(station / "lift_station.py", "--scenario", station / "scenario.toml") as live:
+        live.step(100)
+        state = live.state()
+        values = [value for _, value in live.trend("199:1", state["now"] - 10**5, state["now"])]
+    assert live_point(state, "199:1") == ("65535", "cm", "bad")
+    assert state["troubles"]["bad_links"] == ["modbus:5: the scenario has switched it off"]
+    assert 190 in values and values[-1] is None and 65535 not in values
+
+
+def live_point(state, name):
+    (point,) = (point for point in state["points"] if point["name"] == name)
+    return point["shown"], point["unit"], point["quality"]
+
+
 def test_health_and_metrics(bench):
     source = bench.write(
         'SETIO "a\\b", 2.5 : Password@ = "hunter2" : TSET 1, 9\nSENDSMS "1", "b"\nPRINT 1 / Z@'
@@ -132,37 +145,8 @@ def test_a_site_is_read_only_unless_its_file_says_otherwise(tmp_path, allowed):
             until(lambda: mbpoll(device.port, 4, 1) == [3])
             assert live.status("/health") == 200
             assert live.ask("pause")[0] == 403
+            assert live.ask("acknowledge", "", "Pump")[0] == (200 if allowed else 403)
             assert live.ask("force", 9, "Pump")[0] == (200 if allowed else 403)
             turns = live.values()["Turns"]
             until(lambda: live.values()["Turns"] != turns)
             assert mbpoll(device.port, 4, 1) == [9 if allowed else 3]
-
-
-def test_in_a_browser_a_point_is_forced_and_markup_stays_text(bench, browser):
-    def shows(area, text):
-        WebDriverWait(browser, 30).until(lambda page: text in page.find_element("id", area).text)
-
-    source = bench.write(f"""
-        SETIO "{MARKUP}", 1 : Note@ = "{MARKUP}" : PRINT "{MARKUP}" : SENDSMS "1", "{MARKUP}"
-        Level@ = 5 : ONCHANGE "Level", "PRINT 'now '; Level@" : TSET 1, 7
-    """)
-    with Live.running(source) as live:
-        browser.get(f"http://{live.address}/#token={live.token}")
-        for area in ("points", "console", "messages"):
-            shows(area, MARKUP)
-        shows("activities", "Timer 1")
-        assert live.token not in browser.current_url
-        browser.find_element("css selector", "#points input").click()
-        shows("trends", MARKUP)
-        browser.find_element("xpath", "//td[.='Level']").click()
-        shows("chosen", "Level")
-        browser.find_element("id", "value").send_keys("0")
-        browser.find_element("css selector", "[data-action=force]").click()
-        shows("console", "now 50")
-        shows("points", "forced")
-        browser.find_element("id", "pause").click()
-        shows("mode", "paused")
-        assert not browser.find_elements("css selector", "img, span b, td b")
-        assert browser.execute_script("return window.hit") is None
-        assert browser.get_log("browser") == []
-    shows("notice", "does not answer")

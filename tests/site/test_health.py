@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from selenium.webdriver.support.ui import WebDriverWait
 
 from runtime_lib.ewon import Ewon
-from runtime_lib.runner.monitor import Monitor
+from runtime_lib.runner.live.monitor import Monitor
 from runtime_lib.web.live import live_interface
 from tests.site.plant import HOST, free_port, until
 from tests.web import Server
@@ -39,8 +39,23 @@ def test_a_program_in_control_is_ok_and_its_faults_are_listed(plant, browser):
     assert (found["bad_inputs"], found["emulated_links"]) == (["Level"], ["sms"])
     (fault,) = found["faults"]
     assert "cannot keep the retained values" in fault
-    assert banner.splitlines() == [fault, "Bad inputs: Level", "Emulated links: sms"]
-    counts = {"faults": 1, "bad_inputs": 1, "emulated_links": 1, "awaited_inputs": 0}
+    assert banner.splitlines() == [
+        "Faults",
+        fault,
+        "Bad links",
+        "modbus:b:1: connection refused",
+        "Bad points",
+        "Level",
+        "Links that are only emulated",
+        "sms",
+    ]
+    counts = {
+        "faults": 1,
+        "bad_inputs": 1,
+        "bad_links": 1,
+        "emulated_links": 1,
+        "awaited_inputs": 0,
+    }
     gauges = {sample.name: sample.value for family in families for sample in family.samples}
     assert found["counts"] == counts == {kind: gauges[f"scriptlift_{kind}"] for kind in counts}
 

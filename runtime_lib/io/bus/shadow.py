@@ -56,6 +56,9 @@ class ShadowedOutput:
     open: Difference | None = None
     is_told: bool = False
     read_at: int | None = None
+    """None while it is not being compared."""
+    latest: float = 0
+    """The old controller's value at the last reading."""
 
 
 class Shadow:
@@ -75,6 +78,7 @@ class Shadow:
         output.read_at, output.readings = now, output.readings + 1
         output.ours.add(ours)
         output.theirs.add(theirs)
+        output.latest = theirs
         # A tolerance must not make on and off the same.
         is_bit = {*output.ours.first, *output.theirs.first} <= {0, 1}
         is_near = isinstance(ours, float) and not is_bit and abs(ours - theirs) <= self.tolerance
