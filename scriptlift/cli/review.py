@@ -34,7 +34,12 @@ def review(
 
     with refusals():
         reports, first_page = write_reviews(
-            sources, output, SourceOptions(**reading), scenario, force
+            sources,
+            output,
+            SourceOptions(**reading),
+            scenario,
+            force,
+            lambda text: tell(f"warning: {text}"),
         )
     warn_of_other_dialects([report.dialect for report in reports])
     for report in (report for report in reports if not report.ok):

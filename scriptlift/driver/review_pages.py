@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -47,6 +47,7 @@ def write_reviews(
     reading: SourceOptions,
     scenario: Path | None,
     force: bool,
+    warn: Callable[[str], object] = bool,
 ) -> tuple[list[Report], Path | None]:
     """Write the pages, and return the reports and the page to open first. Raises InputError."""
     scripts = batch.make_paths_unique(batch.find_scripts(sources))
@@ -68,6 +69,10 @@ def write_reviews(
         for path, name in scripts.items()
     ]
     made = batch.run_jobs(jobs, _review, "Reviewing")
+    for _, entry in made:
+        if entry.counts["died"] or entry.counts["failed"]:
+            what = "the program died" if entry.counts["died"] else "an expectation failed"
+            warn(f"{entry.source}: {what} in its scenario. The page has the details")
     if has_index:
         _write(folder / _INDEX, index_page([entry for _, entry in made]), force)
     first_page = _INDEX if has_index else made[0][1].page
@@ -137,7 +142,10 @@ def _run(pairing: Pairing, scenario: Path) -> Run:
     with pairing.search(Scenario.load(scenario), seed=0) as (_, search):
         trial = next(search.trials(0))
     recorded = Recorded(trial.plan.duration, trial.records, trial.first_points)
-    return Run(scenario.name, recorded, search.possible.by_line(trial.reach), outcome)
+    coverage = search.possible.by_line(trial.reach)
+    return Run(
+        scenario.name, recorded, coverage, outcome, result.failures, result.died, result.passed
+    )
 
 
 def _write(path: Path, text: str, force: bool) -> None:

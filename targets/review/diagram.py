@@ -1,4 +1,4 @@
-"""Lay out the review's flow diagram in three columns: triggers, routines and outputs."""
+"""The review's flow diagram: an overview in three columns, and the data to explore it by."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from transpile.analysis.plant_io import IoKind
 
 WIDTH, BOX_WIDTH, BOX_HEIGHT = 1080, 290, 24
 _ROW, _LONGEST_LABEL = 30, 42
-_MOST_ROWS, _MOST_IN_OVERVIEW = 28, 5
+_MOST_ROWS = 28
 _INPUTS, _OUTPUTS = (IoKind.TRIGGER, IoKind.READS, IoKind.RECEIVES), (IoKind.WRITES, IoKind.SENDS)
 
 Item = tuple[str, str]
@@ -39,18 +39,30 @@ class Diagram:
     height: float
 
 
-def diagrams(routines: Sequence[RoutineFacts], title: Callable[[str], str]) -> list[Diagram]:
-    """Lay out one diagram for all triggered routines, or one for each if that would be a tangle."""
+def overview(routines: Sequence[RoutineFacts], title: Callable[[str], str]) -> Diagram | None:
+    """Lay out one diagram for all triggered routines, unless that would be a tangle."""
     sides = {
         routine: (_items(routine, _INPUTS, title), _items(routine, _OUTPUTS, title))
         for routine in routines
         if routine.uses[IoKind.TRIGGER]
     }
     rows = (len({item for pair in sides.values() for item in pair[side]}) for side in (0, 1))
-    if max(rows) <= _MOST_ROWS:
-        return [_laid_out(sides)] if sides else []
-    busiest = sorted(sides.items(), key=lambda entry: -len(entry[1][1]))
-    return [_laid_out({routine: (_few(left), _few(right))}) for routine, (left, right) in busiest]
+    return _laid_out(sides) if sides and max(len(sides), *rows) <= _MOST_ROWS else None
+
+
+def graph(routines: Sequence[RoutineFacts], title: Callable[[str], str]) -> list[dict[str, object]]:
+    """List each routine with its own uses, and the positions of the routines that it runs."""
+    positions = {routine: position for position, routine in enumerate(routines)}
+    return [
+        {
+            "name": title(routine.name),
+            "line": routine.line,
+            "calls": [positions[callee] for callee in routine.calls],
+            "starts": [positions[started] for started in routine.starts],
+            **{kind: list(map(title, routine.uses[kind])) for kind in (*_INPUTS, *_OUTPUTS)},
+        }
+        for routine in routines
+    ]
 
 
 def _items(
@@ -61,16 +73,6 @@ def _items(
         for kind in kinds
         for what in (routine.uses[kind] if kind is IoKind.TRIGGER else routine.with_callees(kind))
     ]
-
-
-def _few(items: list[Item]) -> list[Item]:
-    if len(items) <= _MOST_IN_OVERVIEW:
-        return items
-    # What leaves the controller matters most.
-    kept = sorted(items, key=lambda use: use[0] in (IoKind.READS, IoKind.WRITES))[
-        : _MOST_IN_OVERVIEW - 1
-    ]
-    return [*kept, ("more", f"and {len(items) - len(kept)} more")]
 
 
 def _laid_out(sides: dict[RoutineFacts, tuple[list[Item], list[Item]]]) -> Diagram:
@@ -92,7 +94,7 @@ def _laid_out(sides: dict[RoutineFacts, tuple[list[Item], list[Item]]]) -> Diagr
         {item: Box(*item, x, place(n, len(column))) for n, item in enumerate(column)}
         for x, column in zip(lefts, columns, strict=True)
     ]
-    made = Diagram([box for boxe in boxes for box in boxe.values()], [], height)
+    made = Diagram([box for column in boxes for box in column.values()], [], height)
     for routine, (inputs, outputs) in sides.items():
         own = Box(
             "routine", routine.name, lefts[1] / 2, place(order[routine], len(sides)), routine.line

@@ -10,6 +10,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
 from runtime_lib.masking import MASK, Masker
@@ -21,7 +22,15 @@ from transpile.diagnostics import Diagnostic
 from transpile.ir.program import Program
 
 GENERATOR = '<meta name="generator" content="scriptlift">'
-WEIGHTS = {"error": 100, "password": 10, "warning": 5, "dead": 2, "assumption": 1}
+WEIGHTS = {
+    "died": 200,
+    "error": 100,
+    "failed": 50,
+    "password": 10,
+    "warning": 5,
+    "dead": 2,
+    "assumption": 1,
+}
 
 
 class Finding(NamedTuple):
@@ -40,6 +49,9 @@ class Run:
     coverage: Mapping[int, str]
     """For each line: ran, half or missed."""
     outcome: Sequence[str]
+    failures: Sequence[str]
+    died: str | None
+    passed: int
 
 
 @dataclass(frozen=True)
@@ -67,6 +79,8 @@ class Entry:
     routines: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     headline: str = ""
+    passed: int | None = None
+    """The expectations that its scenario has met, if it has a scenario."""
 
     @property
     def weight(self) -> int:
@@ -99,10 +113,9 @@ def script_page(subject: Subject, source: str, page: str, index: str) -> tuple[s
     headline = (
         mask(findings[0].message) if findings and WEIGHTS.get(findings[0].kind, 0) > 1 else ""
     )
-    entry = Entry(
-        source, page, program.device.title, len(lines), len(facts.routines), counts, headline
-    )
     run, shown_code = subject.run, subject.code.rstrip()
+    sizes, passed = (len(lines), len(facts.routines)), run.passed if run else None
+    entry = Entry(source, page, program.device.title, *sizes, counts, headline, passed)
     text = _filled(
         "script",
         mask,
@@ -118,7 +131,8 @@ def script_page(subject: Subject, source: str, page: str, index: str) -> tuple[s
         readers=facts.users_of(IoKind.READS),
         writers=facts.users_of(IoKind.WRITES),
         exchanges=facts.users_of(IoKind.SENDS, IoKind.RECEIVES),
-        diagrams=diagram.diagrams(facts.routines, titled),
+        drawing=diagram.overview(facts.routines, titled),
+        graph=htmlsafe_json_dumps(diagram.graph(facts.routines, titled)),
         legacy=[listings.highlighted(listings.legacy_tokens(line, describer)) for line in lines],
         python=listings.python_lines(mask(shown_code)),
         origins=origins,
@@ -136,6 +150,9 @@ def index_page(entries: Sequence[Entry]) -> str:
 
 
 def _findings(subject: Subject, facts: Facts, masked: list[str]) -> Iterator[Finding]:
+    if run := subject.run:
+        yield from (Finding(0, "died", "", cause) for cause in filter(None, [run.died]))
+        yield from (Finding(0, "failed", "", failure) for failure in run.failures)
     dead = set()
     for found in subject.diagnostics:
         line = found.line and subject.program.files.line_at(found.file, found.line)
@@ -158,7 +175,7 @@ def _findings(subject: Subject, facts: Facts, masked: list[str]) -> Iterator[Fin
 
 
 def _filled(template: str, mask: Callable[[str], str], **values: object) -> str:
-    script = _own_file("links.js")
+    script = _own_file("code.js") + _own_file("flow.js") if template == "script" else Markup()
     digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return (
         _templates()

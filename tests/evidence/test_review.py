@@ -3,18 +3,20 @@ import re
 
 import pytest
 from click.testing import CliRunner
+from selenium.webdriver import Keys
 
 import scriptlift
 from scriptlift.cli import main
 from tests.bench import ROOT
 from tests.evidence.conftest import MARKUP
+from tests.site.plant import until
 
 EXAMPLES = ROOT / "examples"
 
 
 def text_of(page, section):
     found = re.search(rf'(?s)<section id="{section}">.*?</section>', page.read_text("utf-8"))[0]
-    rows = re.sub("<[^>]*>", "", re.sub(r"\s*<t[dh]\b[^>]*>", "|", found))
+    rows = re.sub("<[^>]*>", "", re.sub(r"(</td>)?\s*<t[dh]\b[^>]*>", "|", found))
     return re.sub(r"\s+", " ", html.unescape(rows))
 
 
@@ -104,7 +106,7 @@ def test_in_a_browser_lines_are_linked_both_ways_and_markup_stays_text(bench, tm
 
     browser.find_element("id", "L5").click()
     assert chosen() == ["B@ = 2", 'self.tags["B"] = 2']
-    browser.find_element("xpath", "//div[@id='python']/div[contains(., '.print(')]").click()
+    browser.find_element("xpath", "//div[@id='python']/div/div[contains(., '.print(')]").click()
     assert chosen()[0] == lines[2]
     browser.find_element("link text", "init_section").click()
     assert chosen()
@@ -118,3 +120,69 @@ def test_in_a_browser_lines_are_linked_both_ways_and_markup_stays_text(bench, tm
     assert marks == ["ran", "half", "missed"]
     assert browser.find_elements("css selector", ".timeline rect.event")
     assert browser.get_log("browser") == []
+
+
+def test_the_index_shows_a_failed_scenario_and_a_program_that_died(bench, tmp_path):
+    scripts = {
+        "good": "A@ = 1",
+        "failing": "A@ = 2",
+        "dying": "A@ = 1 : PRINT 1 / Z@",
+        "bare": "END",
+    }
+    for name, text in scripts.items():
+        bench.write(text, f"in/{name}/{name}.bas")
+        if name != "bare":
+            bench.write('at = [{ time = "1s", expect = { A = 1 } }]', f"in/{name}/beside.toml")
+    arguments = ["review", str(tmp_path / "in"), "-o", str(tmp_path), "--scenario", "beside.toml"]
+    said = CliRunner().invoke(main, arguments).stderr
+    assert "dying.bas: the program died" in said and "failing.bas: an expectation failed" in said
+    index = (tmp_path / "index.html").read_text("utf-8")
+    verdicts = re.findall(r'(?s)(\w+)\.bas</a>.*?"Scenario"><span[^>]*>([^<]*)', index)
+    assert verdicts == [
+        ("dying", "the program died"), ("failing", "1 failed"), ("bare", "none"), ("good", "1 met"),
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_in_a_browser_a_large_script_is_searched_and_its_flow_explored(bench, browser, width):
+    writes = "".join(f"Out{n}@ = {n}\n" for n in range(600))
+    text = f"""TSET 1, 5 : ONTIMER 1, "@Tick()"
+FUNCTION Tick()\n@WriteAll()\nENDFN
+FUNCTION WriteAll()\n{writes}SETIO "{MARKUP}", 1\nENDFN
+FUNCTION Report()\nPRINT Out599@\nENDFN\n@Report()"""
+    size = {"width": width, "height": 844, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    browser.get(scriptlift.review(bench.write(text), bench.folder / "out").as_uri())
+
+    def click(path):
+        element = browser.find_element("xpath", path)
+        browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
+        element.click()
+
+    def chosen_in_view():
+        return browser.execute_script("""
+            return [...document.querySelectorAll(".chosen")].filter((line) => {
+              const own = line.getBoundingClientRect();
+              const { top, bottom } = line.closest(".pane").getBoundingClientRect();
+              return own.top >= Math.max(top, 0) && own.bottom <= Math.min(bottom, innerHeight);
+            }).map((line) => line.children[1].textContent.trim())
+        """)
+
+    browser.find_element("css selector", "#search input").send_keys("print out5")
+    until(lambda: len(chosen_in_view()) == 2 and chosen_in_view()[0] == "PRINT Out599@")
+    assert browser.find_element("css selector", "#search output").text == "1 of 1, in the script"
+    browser.find_element("css selector", "#search input").send_keys(Keys.BACKSPACE * 10)
+    if width < 900:
+        click("//summary[.='Routines']")
+    click("//aside//a[.='tick']")
+    until(lambda: chosen_in_view() == ["FUNCTION Tick()", "def tick(self) -> None:"])
+    click("//*[@id='boxes']//button[.='tick']")
+    assert "Writes (601)" in (boxes := browser.find_element("id", "boxes")).text
+    browser.find_element("id", "narrow").send_keys("img")
+    assert MARKUP in boxes.text and "Writes (1 of 601)" in boxes.text
+    browser.find_element("id", "narrow").send_keys(Keys.BACKSPACE * 3, "Out599")
+    click("//*[@id='boxes']//button[.='Out599']")
+    shown = [one.text for one in browser.find_elements("css selector", "#boxes .box")]
+    assert shown == ["write_all", "Out599", "report"]
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+    assert browser.execute_script("return window.hit") is None and not browser.get_log("browser")
