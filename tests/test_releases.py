@@ -1,7 +1,8 @@
 """What each release wrote still works. Its folder in `releases` is never edited or regenerated.
 
 `modules` holds examples as that release converted them, each with its scenario. `kept` holds a
-module that counts its starts, with the state folder and the trace of its first run.
+module that counts its starts, with the state folder and the trace of its first run. `kept_wmpro`
+holds the state folder of a WMPro whose settings have been changed.
 """
 
 import json
@@ -13,6 +14,7 @@ import scriptlift
 from runtime_lib.ewon import Ewon
 from runtime_lib.ewon.exports.descriptor import Descriptor
 from runtime_lib.site.file import Site
+from runtime_lib.wmpro.settings import EDITED, USED
 from tests.bench import ROOT
 
 RELEASES = ROOT / "tests" / "releases"
@@ -67,3 +69,16 @@ def test_a_state_folder_opens_whole_and_carries_on(kept):
         assert column("$dtAH", 3)[-1] == "HIGH"
     finally:
         ewon.close()
+
+
+@each("*/kept_wmpro")
+def test_a_wmpro_s_settings_open_whole_and_its_log_begins(path, kept):
+    module = path.parent / "modules/heating/heating.py"
+    for _ in range(2):
+        with scriptlift.Emulation(module, state=kept / "state") as heating:
+            heating["AIN_R[1]"] = heating["AIN_R[2]"] = 1000  # 0 °C
+            heating.advance(2)
+            assert (heating["Gain"], heating["Shortfall"], heating["Frost"]) == (7, 50, 1)
+            assert heating.controller.plant.alarms[2].flags == USED | EDITED
+            logged = [line.name for line in heating.controller.plant.history.lines()]
+    assert logged == ["Start", "Frost"] * 2
