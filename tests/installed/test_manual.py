@@ -50,7 +50,7 @@ def test_the_walk_through_runs_in_a_shell_as_it_is_written(installed, clone):
     "page", [one for one in PAGES if blocks(one, "sh") and one != "migration.md"]
 )
 def test_the_commands_succeed(installed, clone, page):
-    if page == "ewon-data.md":
+    if page == "history.md":
         (clone / "ircall.bin").write_bytes(HISTORY)
         shutil.copy(clone / "examples/reservoir/var_lst.txt", clone)
     folder, site = clone, clone / "examples/reservoir/site.toml"

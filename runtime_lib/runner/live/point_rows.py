@@ -59,6 +59,7 @@ class PointRows:
             "label": point.label,
             "description": masked(looks.description),
             "unit": looks.unit,
+            "decimals": None if looks.decimals is None else min(max(looks.decimals, 0), 9),
             "value": MASK if is_hidden else masked(_spelled(point.value)),
             "shown": self.shown(point, point.value),
             "states": list(looks.states) if is_number else [],

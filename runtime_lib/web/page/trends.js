@@ -99,7 +99,8 @@ function chartBox(parent) {
     setText(title, chart.label || chart.name);
     box.showCursor = (time) => {
       const value = chart.samples.findLast(([at]) => at <= (time ?? shown.last))?.[1] ?? null;
-      const text = namesOf(chart)[value] ?? (value === null ? "no value" : `${rounded(value)} ${chart.unit}`);
+      const digits = () => (chart.decimals === null ? rounded(value) : value.toFixed(chart.decimals));
+      const text = namesOf(chart)[value] ?? (value === null ? "no value" : `${digits()} ${chart.unit}`);
       setText(reading, time === null && end === null && value !== null ? `${chart.shown} ${chart.unit}` : text);
       mark(time, value);
     };
