@@ -1,19 +1,27 @@
 """Read and decode users' text files, and define `InputError` for input that cannot be used."""
 
-import codecs
 import re
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
-from runtime_lib.byte_text import as_shown
+from runtime_lib.byte_text import WESTERN, as_western, chosen_encoding, encoding_named, to_text
+from runtime_lib.encoding_guess import decoded_as_unicode, guessed
 
 BACKUP_SUFFIXES = (".tar", ".tar.gz", ".tgz")
 LARGEST_TEXT = 32
 """In megabytes."""
 
 _MEGABYTE = 2**20
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding=["']([\w-]{1,30})""")
+_BINARY = {
+    b"PK\x03\x04": "this is a zip or Office file; unpack it, or save it as plain text",
+    b"\xd0\xcf\x11\xe0": "this is an old Office document; save it as .xlsx, or as plain text",
+    b"%PDF": "this is a PDF; copy its text into a plain text file",
+}
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -29,6 +37,35 @@ class InputError(Exception):
         return f"{self.place}: {self.cause}"
 
 
+class Doubt(NamedTuple):
+    """A file has been read, but perhaps not as its author meant."""
+
+    path: object
+    line: int
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.path}{f':{self.line}' if self.line else ''}: {self.cause}"
+
+
+_listeners: list[Callable[[Doubt], object]] = []
+
+
+@contextmanager
+def telling_doubts(listener: Callable[[Doubt], object]) -> Iterator[None]:
+    """Within this, the innermost listener is told each doubt about a file that is read."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
+
+
+def note_doubt(doubt: Doubt) -> None:
+    for listener in _listeners[-1:]:
+        listener(doubt)
+
+
 def missing_extra(extra: str, what: str) -> InputError:
     return InputError(what, f'a library is missing; install the extra: pip install ".[{extra}]"')
 
@@ -40,6 +77,10 @@ def reason(error: OSError) -> str:
 
 def read_text(path: Path, most: int = LARGEST_TEXT) -> str:
     """Read a file however it was saved. Lines end in LF in the result."""
+    return decode_text(read_bytes(path, most), path)
+
+
+def read_bytes(path: Path, most: int = LARGEST_TEXT) -> bytes:
     try:
         with path.open("rb") as file:
             data = b"".join(islice(iter(partial(file.read, _MEGABYTE), b""), most + 1))
@@ -47,37 +88,41 @@ def read_text(path: Path, most: int = LARGEST_TEXT) -> str:
         raise InputError(path, f"cannot read the file: {reason(error)}") from None
     if len(data) > most * _MEGABYTE:
         raise InputError(path, f"the limit for such a file is {most} MB")
-    return decode_text(data, path)
+    return data
 
 
 def decode_text(data: bytes, path: object) -> str:
-    whole = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    whole = _decode(data, path).replace("\r\n", "\n").replace("\r", "\n")
     text = whole.rstrip("\x1a\x00\n ")
     text += re.split("[\x1a\x00]", whole[len(text) :])[0]  # The file ends at a closing Ctrl-Z.
     # A few control characters may stand in a script's strings; a NUL or many of them may not.
     if "\x00" in text or len(_CONTROL_CHARACTER.findall(text)) > 2 + len(text) // 50:
-        raise InputError(path, "this is a binary file, not text")
+        raise InputError(path, _BINARY.get(data[:4], "this is a binary file, not text"))
     return text
 
 
-def _decode(data: bytes) -> str:
-    marked = ["utf-16"] if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else []
-    for encoding in (*marked, *_unmarked_utf16(data)):
-        with suppress(UnicodeDecodeError):  # An odd last byte is a Ctrl-Z that a copy has added.
-            return data[: len(data) & ~1].decode(encoding)
-    if data.startswith(codecs.BOM_UTF8):  # An old editor may since have put single bytes in it.
-        text = data.decode("utf-8-sig", "surrogateescape")
-        return as_shown(text.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)}))
-    with suppress(UnicodeDecodeError):
-        return data.decode()
-    return as_shown(data.decode("latin-1"))
+def _decode(data: bytes, path: object) -> str:
+    """Unicode is recognised whatever encoding has been named."""
+    if (text := decoded_as_unicode(data)) is not None:
+        return text
+    encoding = chosen_encoding()
+    if b"\0" in data.rstrip(b"\0\x1a\r\n ") or encoding == WESTERN:
+        return as_western(to_text(data))
+    if declared := not encoding and _XML_ENCODING.match(data):
+        with suppress(LookupError, ValueError):
+            return data.decode(encoding_named(declared[1].decode()))
+    if not encoding:
+        text, doubt = guessed(data)
+        if doubt:
+            note_doubt(Doubt(path, _line_at(text[: doubt[0]]), doubt[1]))
+        return text
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = _line_at(to_text(data[: error.start]))
+        cause = f"line {line} has a byte that {encoding} does not have; check --encoding"
+        raise InputError(path, cause) from None
 
 
-def _unmarked_utf16(data: bytes) -> list[str]:
-    """Mostly ASCII text saved as UTF-16 has a zero in every other byte."""
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if odd > 0.4 * len(data) and even < odd / 20:
-        return ["utf-16-le"]
-    if even > 0.4 * len(data) and odd < even / 20:
-        return ["utf-16-be"]
-    return []
+def _line_at(before: str) -> int:
+    return len(re.findall("\r\n?|\n", before)) + 1

@@ -1,10 +1,13 @@
 """The commands as functions. Each loads the compiler when it is called."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import wraps
 from pathlib import Path
+from typing import ParamSpec, TypeVar, cast
 
+from runtime_lib.byte_text import using_encoding
 from runtime_lib.controller.base import FilePath
 from runtime_lib.kernel.fields import parse_address, parse_date_time, parse_duration
 from runtime_lib.runner.session import RunOptions, run_program
@@ -19,11 +22,26 @@ from scriptlift.driver.source_options import (
 )
 from scriptlift.verification.result import Verification
 
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def _in_its_encoding(function: Callable[P, R]) -> Callable[P, R]:
+    """Apply the argument `encoding` to every file that the function reads."""
+
+    @wraps(function)
+    def within(*arguments: P.args, **options: P.kwargs) -> R:
+        with using_encoding(cast("str | None", options.get("encoding"))):
+            return function(*arguments, **options)
+
+    return within
+
 
 def _path(path: FilePath | None) -> Path | None:
     return None if path is None else Path(path)
 
 
+@_in_its_encoding
 def check(
     source: FilePath,
     *,
@@ -31,6 +49,7 @@ def check(
     config: FilePath | None = None,
     module: str | None = None,
     keep_going: bool = False,
+    encoding: str | None = None,
 ) -> Report:
     """Report on a script. Bad input shows in the report, and raises nothing."""
     from scriptlift.driver.pipeline import compile_file
@@ -40,6 +59,7 @@ def check(
     ).report
 
 
+@_in_its_encoding
 def convert(
     source: FilePath,
     output: FilePath | None = None,
@@ -49,6 +69,7 @@ def convert(
     config: FilePath | None = None,
     module: str | None = None,
     keep_going: bool = False,
+    encoding: str | None = None,
     expose: bool = False,
     force: bool = False,
     names: FilePath | None = None,
@@ -78,6 +99,7 @@ def convert(
     return report
 
 
+@_in_its_encoding
 def run(
     program: FilePath,
     *,
@@ -96,6 +118,7 @@ def run(
     config: FilePath | None = None,
     module: str | None = None,
     keep_going: bool = False,
+    encoding: str | None = None,
 ) -> RunResult:
     """Run a script or a converted module. Raises ConversionError or InputError for bad input."""
     from scriptlift.driver.loading import load
@@ -121,6 +144,7 @@ def run(
         return run_program(runnable, options)
 
 
+@_in_its_encoding
 def verify(
     source: FilePath,
     *,
@@ -140,6 +164,7 @@ def verify(
     config: FilePath | None = None,
     module: str | None = None,
     keep_going: bool = False,
+    encoding: str | None = None,
 ) -> Verification:
     """Hold a module against its script, or a log. Raises ConversionError or InputError."""
     from scriptlift.verification import comparison, log_comparison
@@ -165,6 +190,7 @@ def verify(
     return comparison.compare(pairing, comparison.Request(*asked))
 
 
+@_in_its_encoding
 def review(
     source: FilePath,
     output: FilePath,
@@ -175,6 +201,7 @@ def review(
     config: FilePath | None = None,
     module: str | None = None,
     keep_going: bool = False,
+    encoding: str | None = None,
 ) -> Path:
     """Write the pages for a script or a folder. Gives the first, or raises ConversionError."""
     from scriptlift.driver.review_pages import write_reviews

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
-from runtime_lib.byte_text import as_shown
+from runtime_lib.byte_text import as_shown, chosen_encoding
 from runtime_lib.controller.base import FilePath
 from runtime_lib.input_files import InputError
 from runtime_lib.kernel.core import DEFAULT_START, Kernel
@@ -57,10 +57,11 @@ class Emulation:
         self.close()
 
     def __getitem__(self, point: str) -> Value:
-        return self.controller.point(point).value
+        value = self.controller.point(point).value
+        return as_shown(value) if isinstance(value, str) and chosen_encoding() else value
 
     def __setitem__(self, point: str, value: Value) -> None:
-        self.controller.set_point(point, value)
+        self.controller.set_point(point, self._held(value))
 
     @property
     def program(self) -> Any:
@@ -75,7 +76,7 @@ class Emulation:
         """Return the trace's records so far that are of this kind and have these values."""
         if fault := unknown_in(kind, fields):
             raise InputError("records", fault)
-        wanted = {"kind": kind, **fields}
+        wanted = {"kind": kind, **self._held(fields)}
         return [
             record for record in self.trace if all(record.get(key) == wanted[key] for key in wanted)
         ]
@@ -83,7 +84,7 @@ class Emulation:
     def do(self, **steps: Any) -> None:
         """Carry out the steps of a scenario's [[at]] table now, such as `down="mail"`."""
         offered = self.controller.scenario_steps()
-        for key, given in Field(steps, "do").table(offered).items():
+        for key, given in Field(self._held(steps), "do").table(offered).items():
             offered[key](given)()
 
     def advance(self, time: float | str = 0) -> None:
@@ -107,3 +108,6 @@ class Emulation:
             raise AssertionError(f"{cause} (allow_errors=True lets this pass)")
         if self._checks.failures:
             raise AssertionError(self._checks.failures.pop(0))
+
+    def _held(self, given: object) -> Any:
+        return self.controller.as_its_own(Field(given, "emulate")).value

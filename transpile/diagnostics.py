@@ -50,6 +50,11 @@ class Code(Enum):
         "The file is written in an earlier version of its language.",
         "Bring it to the current version with the vendor's tools first.",
     )
+    OTHER_DIALECT = (
+        "E009",
+        "The file's extension belongs to one language, but its content to another.",
+        "Rename the file, or name its language with --dialect.",
+    )
     SYNTAX = ("E101", "The line cannot be parsed.", "Mend the line, or use --keep-going.")
     BLOCK = (
         "E102",
@@ -71,6 +76,11 @@ class Code(Enum):
         "E106",
         "The form has no known meaning, so it is not converted.",
         "Rewrite the statement, or use --keep-going.",
+    )
+    TYPOGRAPHY = (
+        "E107",
+        "The line has a curly quote, a dash or another sign that a word processor has put there.",
+        "This comes from copying out of a PDF or a mail. Retype it, or use the device's file.",
     )
     MIXED_TYPES = (
         "W201",
@@ -152,6 +162,11 @@ class Code(Enum):
         "W217",
         "With --val number, a VAL is visibly given more than a number, so it keeps the evaluator.",
         "Rewrite the statement without VAL, if the module is to do without the evaluator.",
+    )
+    DOUBTFUL_FILE = (
+        "W218",
+        "A file may have been read wrongly, because its encoding or its sheet had to be guessed.",
+        "Check the texts in the converted module.",
     )
     DEFAULT_MODULE = (
         "N301",

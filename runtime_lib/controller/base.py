@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from runtime_lib.byte_text import chosen_encoding, in_device_encoding
 from runtime_lib.control import ScriptError
 from runtime_lib.controller.input_hints import InputHints
 from runtime_lib.controller.panel import Panel
@@ -40,6 +42,8 @@ class Controller(ABC):
     """Whether an error that nothing handles ends the program, whatever else is going on."""
     keeps_utc = False
     """Whether its calendar is UTC on a real clock, and not the machine's local time."""
+    strings_are_bytes = True
+    """Whether its texts are bytes in the device's encoding. A WMPro's are only names."""
     home_page = "/index.htm"
     """It is empty if its web interface has no page for people."""
     allows_page_writes = True
@@ -165,6 +169,19 @@ class Controller(ABC):
     def trace_error(self, error: ScriptError) -> None:
         self.last_error_text = str(error)
         self.kernel.trace.record("error", code=error.code)
+
+    def as_its_own(self, given: Field) -> Field:
+        """Spell the texts of a scenario or a site file in the device's encoding."""
+
+        def spelled(value: object) -> object:
+            if isinstance(value, dict):
+                return {key: spelled(item) for key, item in value.items()}
+            if isinstance(value, list):
+                return list(map(spelled, value))
+            return in_device_encoding(value) if isinstance(value, str) else value
+
+        is_needed = self.strings_are_bytes and chosen_encoding()
+        return replace(given, value=spelled(given.value)) if is_needed else given
 
     def scenario_settings(self) -> dict[str, Setting]:
         return {**self.links.settings, "initial": lambda table: self._set_step(table)()}

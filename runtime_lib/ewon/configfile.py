@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from runtime_lib.byte_text import as_held
+from runtime_lib.byte_text import in_device_encoding
 from runtime_lib.ewon.backup import Backup, is_backup
 from runtime_lib.input_files import InputError, read_text
 from runtime_lib.tables import Lines, Table, number_in, numbered_lines, plain
@@ -151,7 +151,7 @@ def _device_files(folder: Path | None) -> list[Path]:
 def _read_into(configuration: Configuration, path: Path, text: str) -> None:
     sections: dict[str, Lines] = {}
     current = sections.setdefault("", [])
-    for number, line in numbered_lines(as_held(text)):
+    for number, line in numbered_lines(_as_held(text)):
         if heading := re.fullmatch(r":(\w*)\s*", line):
             current = sections.setdefault(heading[1].lower(), []) if heading[1] else current
         else:
@@ -169,6 +169,13 @@ def _read_into(configuration: Configuration, path: Path, text: str) -> None:
         configuration.tag_columns = list(
             map(plain, Table(path, sections["taglist"], ["Name"], _KIND).columns)
         )
+
+
+def _as_held(text: str) -> str:
+    """The separator of an IO server's settings stays the same character in every encoding."""
+    return "\n".join(
+        "\xb6".join(map(in_device_encoding, line.split("\xb6"))) for line in text.split("\n")
+    )
 
 
 def _settings(lines: Lines) -> Fields:

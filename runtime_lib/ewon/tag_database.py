@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from difflib import get_close_matches
 from typing import Any
 
+from runtime_lib.byte_text import as_shown
 from runtime_lib.ewon.alarms import Alarm, AlarmStatus
 from runtime_lib.ewon.configfile import Fields
 from runtime_lib.ewon.dates import spell
@@ -119,7 +120,7 @@ class Tags(Part):
     ) -> Tag:
         if isinstance(reference, str):
             name = str(reference).strip()
-            if tag := self._by_name.get(name.lower()):
+            if tag := self._by_name.get(name.lower()) or self._by_letters(name):
                 return tag
             if name and not self.has_list:
                 return self._discover(name, blank)
@@ -135,7 +136,7 @@ class Tags(Part):
 
     def named(self, name: str) -> Tag:
         """A tag as a scenario names it."""
-        if tag := self._by_name.get(name.lower()):
+        if tag := self._by_name.get(name.lower()) or self._by_letters(name):
             return tag
         raise PointError(self._unknown(name))
 
@@ -202,6 +203,12 @@ class Tags(Part):
             if tag.in_memory and not tag.is_retained and tag.point.value:
                 tag.point.feed("" if isinstance(tag.point.value, str) else tag.coerce(0))
             tag.modified = False
+
+    def _by_letters(self, name: str) -> Tag | None:
+        """Find a name beyond ASCII, whether it is given as letters or as the device's bytes."""
+        wanted = as_shown(name).lower()
+        others = () if name.isascii() else self._in_order
+        return next((tag for tag in others if as_shown(tag.name).lower() == wanted), None)
 
     def _for_text(self, reference: TagReference) -> Value:
         tag = self.find(reference, blank="")

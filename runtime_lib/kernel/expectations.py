@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
+from runtime_lib.byte_text import as_shown
 from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.fields import Field
 from runtime_lib.kernel.points import Point, PointError, Value
@@ -81,7 +82,10 @@ class Expectations:
             found = self._find_point(name).value
         except PointError as error:
             return str(error)
-        return None if _same(found, wanted) else f"expected {wanted!r}, found {shortest(found)!r}"
+        shown = (
+            as_shown(one) if isinstance(one, str) else shortest(one) for one in (wanted, found)
+        )
+        return None if _same(found, wanted) else "expected {!r}, found {!r}".format(*shown)
 
     def _record_fault(self, wanted: dict[str, Value], count: int | None) -> str | None:
         if "point" in wanted:

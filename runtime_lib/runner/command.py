@@ -12,6 +12,7 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
+from runtime_lib.byte_text import encoding_named, using_encoding
 from runtime_lib.controller.base import Controller
 from runtime_lib.input_files import InputError
 from runtime_lib.kernel.fields import parse_address, parse_date_time, parse_duration
@@ -30,6 +31,21 @@ config_option = click.option(
     type=PATH,
     metavar="FILE",
     help="The device's configuration or tag list. Default: those beside the program.",
+)
+
+
+def _use_encoding(context: click.Context, _: object, name: str | None) -> None:
+    context.with_resource(using_encoding(name))
+
+
+encoding_option = click.option(
+    "--encoding",
+    type=encoding_named,
+    metavar="NAME",
+    expose_value=False,
+    callback=_use_encoding,
+    help="The encoding of the device's text, such as cp1250, cp1251 or shift_jis. "
+    "Default: Windows-1252. Files in UTF-8 or UTF-16 are recognised anyway.",
 )
 
 _RUN_OPTIONS = (
@@ -155,6 +171,7 @@ def run_module(controller: type[Controller], program: Callable[[Any], object]) -
     @click.command(help="Run this converted program against emulated or real hardware.")
     @click.option("--target", type=click.Choice(["python", "cython"]), default="python")
     @run_options
+    @encoding_option
     def command(target: str, **options: Any) -> None:
         chosen = (
             _compiled(runnable, Path(inspect.getfile(program))) if target == "cython" else runnable

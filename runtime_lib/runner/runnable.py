@@ -1,12 +1,14 @@
 """A program together with its controller, and how one is set up from a scenario."""
 
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from runtime_lib.byte_text import ENCODING_CONSTANT, encoding_named, using_encoding
 from runtime_lib.controller.base import Controller
 from runtime_lib.controller.source_map import (
     Locate,
@@ -14,11 +16,13 @@ from runtime_lib.controller.source_map import (
     innermost_script_line,
     line_map_beside,
 )
-from runtime_lib.input_files import BACKUP_SUFFIXES, read_text
+from runtime_lib.input_files import BACKUP_SUFFIXES, InputError, read_text
 from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.expectations import Expectations
 from runtime_lib.kernel.scenario import Scenario, Step
 from runtime_lib.runner.name_check import check_names
+
+_ENCODING = re.compile(rf"""(?m)^{ENCODING_CONSTANT}(?:: str)? = ["']([\w-]+)""")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,15 @@ class Runnable:
     slowness: float = 1
     """Beside converted Python. The watchdog of an emulated run allows for it."""
     line_map: str = ""
+
+    @property
+    def encoding(self) -> str | None:
+        """The one that the module has been converted with. Raises InputError."""
+        declared = ENCODING_CONSTANT in self.code and _ENCODING.search(self.code)
+        try:
+            return encoding_named(declared[1]) if declared else None
+        except ValueError as error:
+            raise InputError(ENCODING_CONSTANT, str(error)) from None
 
 
 def files_of_module(module: Path) -> Path:
@@ -67,11 +80,16 @@ def set_up(
 
     `options` go to its constructor. `prepare` sees it before the scenario has touched it.
     """
-    made = runnable.controller(folder=runnable.folder, kernel=kernel, **options)
-    with closing(made) as controller:
+    with (
+        using_encoding(runnable.encoding),
+        closing(
+            runnable.controller(folder=runnable.folder, kernel=kernel, **options)
+        ) as controller,
+    ):
         controller.locate = runnable.locate
         prepare(controller)
         checks = Expectations(kernel, controller.point, runnable.code)
         steps = {key: adapt_step(step) for key, step in controller.scenario_steps().items()}
+        scenario = replace(scenario, root=controller.as_its_own(scenario.root))
         scenario.apply(kernel, controller.scenario_settings(), steps, checks)
         yield controller, checks

@@ -8,9 +8,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from runtime_lib.byte_text import as_shown
+from runtime_lib.byte_text import as_shown, using_encoding
 from runtime_lib.controller.base import Controller
-from runtime_lib.input_files import InputError
+from runtime_lib.input_files import InputError, telling_doubts
 from runtime_lib.kernel.clock import SECOND, RealClock, microseconds
 from runtime_lib.kernel.core import DEFAULT_START, Kernel
 from runtime_lib.kernel.cpu_watchdog import Stuck, cpu_watchdog
@@ -56,6 +56,11 @@ class RunOptions:
 def run_program(
     runnable: Runnable, options: RunOptions, console: Console | None = None
 ) -> RunResult:
+    with using_encoding(runnable.encoding):
+        return _session(runnable, options, console)
+
+
+def _session(runnable: Runnable, options: RunOptions, console: Console | None) -> RunResult:
     options = replace(options, realtime=True) if options.web or options.site else options
     scenario = Scenario.load(options.scenario) if options.scenario else Scenario()
     kernel = _kernel(options, scenario, in_utc=runnable.controller.keeps_utc)
@@ -80,6 +85,7 @@ def run_program(
             "state": options.state,
             "links": site and site.links,
         }
+        stack.enter_context(telling_doubts(lambda doubt: kernel.warn(str(doubt))))
         controller, checks = stack.enter_context(
             set_up(runnable, scenario, kernel, prepare=watch, **given)
         )
@@ -120,6 +126,10 @@ def run_program(
         result.notes += site.save_report([*result.failures, *filter(None, [result.died])])
     # A plant has been controlled all the same. Any other run has failed at what it was for.
     (result.notes if site else result.failures).extend(streams.losses())
+    result.points = {
+        name: as_shown(value) if isinstance(value, str) and runnable.encoding else value
+        for name, value in result.points.items()
+    }
     result.output = as_shown(
         "".join(record["text"] for record in result.trace if record["kind"] == "print")
     )

@@ -101,7 +101,7 @@ class Site:
         for key in (setting for setting in SETTINGS if setting in self._keys):
             if key not in offered:
                 self._keys[key].fail("this kind of controller has no such table")
-            offered[key](self._keys[key])
+            offered[key](controller.as_its_own(self._keys[key]))
 
     def named_points(self) -> list[tuple[str, Field]]:
         return [*self._table("points").items(), *self._table("safe").items()]

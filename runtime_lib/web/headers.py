@@ -45,10 +45,6 @@ async def body_of(request: Request, most: int = _LARGEST_BODY) -> bytes:
     return body
 
 
-def is_utf8(content: bytes) -> bool:
-    return content.decode(errors="ignore").encode() == content
-
-
 async def form_fields(request: Request) -> dict[str, str]:
     """Read the fields of the query and the body. Each byte becomes one character."""
     body = await body_of(request)

@@ -51,6 +51,7 @@ class Wmpro(Commands, StandaloneController):
 
     entry_points = ("scan",)
     errors_are_final = True
+    strings_are_bytes = False
     home_page = ""
 
     def _build(self) -> None:

@@ -10,7 +10,7 @@ import click
 
 from runtime_lib.input_files import InputError, reason
 from runtime_lib.kernel.fields import parse_date_time
-from runtime_lib.runner.command import PATH
+from runtime_lib.runner.command import PATH, encoding_option
 from scriptlift.cli.options import refusals
 from scriptlift.driver.atomic_write import write_atomically
 
@@ -50,6 +50,7 @@ from scriptlift.driver.atomic_write import write_atomically
     "--state", type=PATH, metavar="FOLDER", help="Load the records into this state folder."
 )
 @click.option("--force", is_flag=True, help="Replace a file that this command has not written.")
+@encoding_option
 def history(
     source: Path,
     tag_list: Path | None,

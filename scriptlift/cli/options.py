@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,8 +11,8 @@ import click
 from click.core import ParameterSource
 
 import scriptlift
-from runtime_lib.input_files import InputError
-from runtime_lib.runner.command import PATH
+from runtime_lib.input_files import InputError, telling_doubts
+from runtime_lib.runner.command import PATH, encoding_option
 from scriptlift.driver.source_options import is_module, module_named
 from transpile.registry import DIALECTS, by_extension
 
@@ -38,13 +39,16 @@ def source_options(command: F) -> F:
     keep_going = click.option(
         "--keep-going", is_flag=True, help="Put a raise in place of each statement with an error."
     )
-    return dialect(module_option(keep_going(command)))
+    return dialect(module_option(keep_going(encoding_option(command))))
 
 
 @contextmanager
 def refusals() -> Iterator[None]:
+    """Print a refusal without a traceback, and each doubt about a file once."""
+    told = lru_cache(None)(lambda text: tell(f"warning: {text}"))
     try:
-        yield
+        with telling_doubts(lambda doubt: told(str(doubt))):
+            yield
     except SystemExit:
         raise  # Before the next clause, which loads more.
     except (scriptlift.ConversionError, InputError) as error:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from runtime_lib.input_files import InputError
-from runtime_lib.runner.command import PATH, config_option
+from runtime_lib.runner.command import PATH, config_option, encoding_option
 from scriptlift.cli.options import module_option, refusals, refuse_options, tell
 from scriptlift.driver.atomic_write import write_new
 from scriptlift.driver.source_options import SourceOptions
@@ -23,6 +23,7 @@ from transpile.registry import DIALECTS
 @click.option("--answers", type=PATH, metavar="FILE", help="What the device has printed.")
 @module_option
 @config_option
+@encoding_option
 def probe(
     dialect: str, source: Path | None, output: Path | None, answers: Path | None, **how: Any
 ) -> None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from runtime_lib.byte_text import using_encoding
 from runtime_lib.controller.hookup import Hookup
 from runtime_lib.controller.link_survey import LinkSurvey
 from runtime_lib.controller.source_map import MAP_SUFFIX, line_map_beside
@@ -138,7 +139,10 @@ def switched_on(
     runnable: Runnable, folder: Path | None, config: Path | None, site: Site | None = None
 ) -> Iterator[Hookup]:
     """Under emulation, and only so far that it has its points. No routine runs."""
-    with closing(runnable.controller(folder=folder, config=config)) as controller:
+    with (
+        using_encoding(runnable.encoding),
+        closing(runnable.controller(folder=folder, config=config)) as controller,
+    ):
         if site:
             site.set_up(controller)
         controller.start(runnable.program)

@@ -130,10 +130,9 @@ def _interpreted(path: Path, reading: SourceOptions, tell: Tell) -> Iterator[Run
     from scriptlift.driver.deep_stack import deep_stack
 
     compiled = checked(path, reading)
-    assert compiled.lowered and compiled.emitted
     tell(compiled.report.text())
     with deep_stack():
-        yield replace(interpreter_for(compiled), code=compiled.emitted.code)
+        yield interpreter_for(compiled)
 
 
 def interpreter_for(
@@ -142,9 +141,10 @@ def interpreter_for(
     from targets.interpreter import interpreted
 
     program = reference or compiled.reference()
-    assert compiled.source
+    assert compiled.source and compiled.emitted
     lower_text = DIALECTS[program.device.dialect].lower_text
-    return interpreted(program, compiled.source.folder, lower_text, position)
+    made = interpreted(program, compiled.source.folder, lower_text, position)
+    return replace(made, code=compiled.emitted.code)
 
 
 def checked(

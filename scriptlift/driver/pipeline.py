@@ -4,9 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from runtime_lib.input_files import InputError, read_text
+from runtime_lib.byte_text import using_encoding
+from runtime_lib.input_files import Doubt, InputError, read_text, telling_doubts
 from scriptlift.driver.deep_stack import on_deep_stack
 from scriptlift.driver.report import Report
+from scriptlift.driver.saved_forms import (
+    likelier_dialect,
+    needs_utf8,
+    unspellable_strings,
+    with_typography_explained,
+)
 from scriptlift.driver.secrets import treat_passwords
 from scriptlift.driver.source_options import SourceOptions
 from targets.cython.pxd import pxd_for
@@ -37,7 +44,8 @@ class Compiled:
         assert self.lowered and self.source
         lowered, plain = self.lowered, replace(self.source, is_plain=True)
         lower = DIALECTS[lowered.device.dialect].lower
-        return on_deep_stack(lambda: insert_pauses(lower(plain).program, find_pauses(lowered)))
+        with using_encoding(lowered.encoding):
+            return on_deep_stack(lambda: insert_pauses(lower(plain).program, find_pauses(lowered)))
 
 
 def with_error(report: Report, code: Code, message: str, line: int = 0) -> Report:
@@ -47,7 +55,22 @@ def with_error(report: Report, code: Code, message: str, line: int = 0) -> Repor
 def compile_file(
     path: Path, reading: SourceOptions, *, formatted: bool = False, with_pxd: bool = False
 ) -> Compiled:
-    path = program_of(path)
+    doubts: list[Doubt] = []
+    with using_encoding(reading.encoding), telling_doubts(doubts.append):
+        compiled = _compile(program_of(path), reading, formatted, with_pxd, doubts)
+    found = (_as_finding(doubt, compiled.report) for doubt in doubts)
+    return replace(compiled, report=_with(compiled.report, found)) if doubts else compiled
+
+
+def _as_finding(doubt: Doubt, report: Report) -> Diagnostic:
+    if str(doubt.path) == report.source:
+        return diagnostic(Code.DOUBTFUL_FILE, doubt.line, min(doubt.line, 1), doubt.cause)
+    return diagnostic(Code.DOUBTFUL_FILE, 0, 0, str(doubt))
+
+
+def _compile(
+    path: Path, reading: SourceOptions, formatted: bool, with_pxd: bool, doubts: list[Doubt]
+) -> Compiled:
     report, backup = Report(str(path), reading.dialect), backup_format(path)
     try:
         text = backup.read_program(path) if backup else read_text(path)
@@ -59,7 +82,11 @@ def compile_file(
     dialect = DIALECTS[reading.dialect] if reading.dialect else detect(name, text)
     if dialect is None:
         return Compiled(
-            with_error(report, Code.UNKNOWN_DIALECT, "this is no script of a known kind")
+            with_error(
+                report,
+                Code.UNKNOWN_DIALECT,
+                "neither its extension nor its content shows which language this is",
+            )
         )
     report = replace(report, dialect=dialect.name, lines=tuple(text.split("\n")))
     source = Source(
@@ -70,6 +97,7 @@ def compile_file(
         reading.module,
         reading.expose,
         evaluates_text=reading.val == "expression",
+        may_be_garbled=bool(doubts),
     )
     try:
         check_text(list(report.lines))
@@ -92,9 +120,26 @@ def _compiled(
     formatted: bool,
     with_pxd: bool,
 ) -> Compiled:
-    lowered = dialect.lower(source)
+    lowered, encoding = dialect.lower(source), reading.encoding
+    if other := not reading.dialect and likelier_dialect(source, dialect, lowered):
+        cause = f"this looks like {other.name}, but its extension is that of {dialect.name}"
+        finding = diagnostic(Code.OTHER_DIALECT, 0, 0, cause)
+        advice = f"Give --dialect {other.name}, or rename the file to end in {other.extensions[0]}."
+        return Compiled(_with(report, [replace(finding, advice=advice)]))
+    if dialect.strings_are_bytes and not encoding and needs_utf8(lowered):
+        with using_encoding(encoding := "utf-8"):
+            lowered = dialect.lower(source)
+    lowered = replace(lowered, program=replace(lowered.program, encoding=encoding))
     report = replace(report, lines=lowered.program.lines, files=lowered.program.files)
-    report = _with(report, lowered.diagnostics, excuse=reading.keep_going)
+    # In a garbled file, a curly quote is more likely half of a foreign letter.
+    found = (
+        lowered.diagnostics
+        if source.may_be_garbled
+        else with_typography_explained(lowered, dialect)
+    )
+    report = _with(report, found, excuse=reading.keep_going)
+    if dialect.strings_are_bytes and encoding:
+        report = _with(report, unspellable_strings(lowered, dialect, encoding))
     if not report.ok:
         return Compiled(report)
     try:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from runtime_lib.byte_text import chosen_encoding
 from transpile.registry import DIALECTS
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ class SourceOptions:
     renames: Mapping[str, str] = field(default_factory=dict)
     secrets: str = "source"
     val: str = "expression"
+    encoding: str | None = field(default_factory=chosen_encoding)
+    """It is taken from the process, and goes with these options to a worker."""
 
     def __post_init__(self) -> None:
         if self.module is not None:

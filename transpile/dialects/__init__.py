@@ -27,6 +27,8 @@ class Source:
     """Text from outside, such as a web form's, is to reach all the program's names."""
     evaluates_text: bool = True
     """False if a built-in that would evaluate an expression in text need only read a number."""
+    may_be_garbled: bool = False
+    """Its encoding had to be guessed, and the guess is doubtful."""
     is_plain: bool = False
     """Lower without using any analysis, so that the interpreter shares no optimiser's mistake."""
 
@@ -67,6 +69,7 @@ class Dialect:
     """A folder that holds such a file keeps only its parts under the other extensions."""
     modules: Callable[[], tuple[str, ...]] = tuple
     backup: BackupFormat | None = None
+    strings_are_bytes: bool = True
 
     @property
     def lower(self) -> Callable[[Source], Lowered]:

@@ -165,6 +165,7 @@ REMAINDER = replace(
     _function("runtime_lib", "remainder", INT, INT, INT), role=Role.REMAINDER, never_fails=False
 )
 SECRET = _function("runtime_lib", "secret", TEXT, TEXT)
+ENCODED = _function("runtime_lib", "encoded", TEXT, TEXT, TEXT)
 COUNT = _function("builtins", "int", INT, BOOL)
 TRUTH = _function("builtins", "bool", BOOL, ANY)
 AS_BOOL = _function("builtins", "bool", BOOL, BOOL)

@@ -137,6 +137,8 @@ class Program:
     """What the passes have to say."""
     renames: Mapping[str, str] = field(default_factory=dict)
     """The Python names that the user has asked for."""
+    encoding: str | None = None
+    """That of its strings' bytes, if one has been named or they need UTF-8."""
     names: Names | None = None
     files: Files = field(default_factory=Files)
     parts: tuple["Program", ...] = ()

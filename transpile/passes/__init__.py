@@ -14,6 +14,7 @@ from transpile.passes.deep_loops import extract_deep_loops
 from transpile.passes.deferred_wraps import defer_wraps
 from transpile.passes.demote_globals import demote_globals
 from transpile.passes.docstrings import extract_docstrings
+from transpile.passes.encoded_strings import spell_encoded_strings
 from transpile.passes.error_guards import mark_guards, prune_guards
 from transpile.passes.for_loops import convert_loops
 from transpile.passes.idioms import apply_idioms
@@ -49,10 +50,10 @@ STRUCTURING: tuple[Pass, ...] = (
     defer_wraps,
     extract_deep_loops,
 )
-FINISHING: tuple[Pass, ...] = (name_numbers, roll_up, choose_names)
+FINISHING: tuple[Pass, ...] = (name_numbers, roll_up, spell_encoded_strings, choose_names)
 """These hide literals behind names, so `review` reads a program before them."""
 PASSES = (*STRUCTURING, *FINISHING)
-_ON_ALL_CLASSES = (extract_docstrings, name_numbers, choose_names)
+_ON_ALL_CLASSES = (extract_docstrings, name_numbers, spell_encoded_strings, choose_names)
 """These see a program's parts together. Any other pass is applied to each class in turn."""
 
 

@@ -13,13 +13,13 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from runtime_lib.byte_text import to_bytes, to_text
+from runtime_lib.byte_text import charset_of, to_bytes, to_text
 from runtime_lib.dscript.web import pages
 from runtime_lib.dscript.web.login import Login
 from runtime_lib.dscript.web.model import WebModel
 from runtime_lib.kernel.points import PointError
 from runtime_lib.web.bridge import Bridge
-from runtime_lib.web.headers import is_from_other_site, is_utf8
+from runtime_lib.web.headers import is_from_other_site
 from runtime_lib.web.replies import Refusal
 
 _COMMAND = "dscript.cgi"
@@ -139,7 +139,7 @@ class _Visit:
                 to_text(content), self._lookup, is_html=is_html or name.endswith((".xml", ".txt"))
             )
             content = to_bytes(pages.with_helpers(text) if is_html else text)
-            kind += "; charset=utf-8" if is_utf8(content) else "; charset=windows-1252"
+            kind += f"; charset={charset_of(content)}"
         return Response(content, media_type=kind)
 
     def _status(self, name: str) -> Response | None:
@@ -159,4 +159,6 @@ class _Visit:
             if value is not None
         )
         content = to_bytes(f"<response>\n{elements}</response>\n")
-        return Response(content if is_utf8(content) else to_text(content), media_type="text/xml")
+        return Response(
+            content if charset_of(content) == "utf-8" else to_text(content), media_type="text/xml"
+        )

@@ -10,10 +10,10 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from runtime_lib.byte_text import to_bytes, to_text
+from runtime_lib.byte_text import charset_of, to_bytes, to_text
 from runtime_lib.ewon.web.forms import Forms
 from runtime_lib.web.bridge import Bridge
-from runtime_lib.web.headers import basic_login, form_fields, is_from_other_site, is_local, is_utf8
+from runtime_lib.web.headers import basic_login, form_fields, is_from_other_site, is_local
 from runtime_lib.web.replies import Refusal, Reply, Visit
 
 _PATIENCE = 30
@@ -55,6 +55,6 @@ def _response(reply: Reply) -> Response:
         return RedirectResponse("/" + quote(to_bytes(reply.location).lstrip(b"/"), "/?=&%#"), 303)
     kind = reply.media_type
     if kind.startswith("text/"):
-        kind += "; charset=utf-8" if is_utf8(reply.content) else "; charset=windows-1252"
+        kind += f"; charset={charset_of(reply.content)}"
     named = {"Content-Disposition": f"inline; filename*=UTF-8''{quote(reply.file_name, '')}"}
     return Response(reply.content, headers=named if reply.file_name else {}, media_type=kind)

@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from runtime_lib.byte_text import to_bytes, to_text
+from runtime_lib.byte_text import charset_of, in_device_encoding, to_bytes, to_text
 from runtime_lib.controller.base import Controller
 from runtime_lib.web.bridge import Bridge
 from runtime_lib.web.headers import (
@@ -59,8 +59,9 @@ def _answering(handler: Handler) -> Callable[[Request], Awaitable[Response]]:
         except Refusal as refusal:
             text, status = str(refusal), refusal.status
         asking = {"WWW-Authenticate": 'Basic realm="WMPro"'} if status == 401 else {}
+        content = to_bytes(in_device_encoding(text))
         return Response(
-            to_bytes(text), status, _HEADERS | asking, "text/plain; charset=windows-1252"
+            content, status, _HEADERS | asking, f"text/plain; charset={charset_of(content)}"
         )
 
     return answer

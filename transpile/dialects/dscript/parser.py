@@ -7,7 +7,7 @@ from functools import cache
 
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 
-from runtime_lib.byte_text import as_held
+from runtime_lib.byte_text import in_device_encoding
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.dscript.builtins import setting_name
 from transpile.dialects.dscript.lexer import phrases
@@ -103,7 +103,7 @@ class _Builder(Transformer[Token, Statement]):
         return Constant(span_of(token), (), value, radix)
 
     def string(self, token: Token) -> Value:
-        return Constant(span_of(token), (), as_held(token[1:-1]))
+        return Constant(span_of(token), (), in_device_encoding(token[1:-1]))
 
     def signed(self, minus: Token | None, digits: Token, minutes: Token | None) -> Value:
         if minutes:

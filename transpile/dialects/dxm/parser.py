@@ -7,7 +7,7 @@ from functools import cache, reduce
 
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 
-from runtime_lib.byte_text import as_held
+from runtime_lib.byte_text import in_device_encoding
 from runtime_lib.numbers import INT_MAX, INT_MIN, i32
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.dxm.builtins import DESKTOP_STATEMENTS, FOREIGN_STATEMENTS
@@ -22,6 +22,7 @@ _EXPECTED = (
     ("_THEN", "THEN"), ("_BY", "BY"), ("_TO", "TO"), ("NAME", "a name"), ("EQUALS", '"="'),
 )  # fmt: skip
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]*|[0-9]+|.)", re.DOTALL)
+_ESCAPE_OR_LETTERS = re.compile(rf"{_ESCAPE.pattern}|[^\x00-\x7f]+", re.DOTALL)
 _ESCAPED = {"n": "\n", "r": "\r", "t": "\t"}
 _BEGINS_BLOCK = ("TEST", "LOOP", "FOR", "NEXT", "ROUTINE")
 _BEFORE_OPERAND = (
@@ -117,6 +118,13 @@ def _parser() -> Lark:
     return statement_parser(__file__, _Builder())
 
 
+def _held(piece: re.Match[str]) -> str:
+    """In Shift JIS a letter's second byte may be that of a backslash, but it is no escape."""
+    if piece[1] is None or not piece[1].isascii():
+        return in_device_encoding(piece[1] or piece[0])
+    return _unescaped(piece)
+
+
 def _unescaped(escape: re.Match[str]) -> str:
     code = escape[1]
     if code[0] == "x":
@@ -162,7 +170,7 @@ class _Builder(Transformer[Token, Statement]):
         inside = token[3:-3] if token.startswith('"""') else token[1:-1]
         if token.startswith('"""&'):  # A binary string, whose line breaks do not count.
             inside = inside[1:].replace("\n", "")
-        return Constant(span_of(token), (), _ESCAPE.sub(_unescaped, as_held(inside)))
+        return Constant(span_of(token), (), _ESCAPE_OR_LETTERS.sub(_held, inside))
 
     def absent(self, sign: Token) -> Value:
         """scriba compiles `x = -`, though not `x = 1 -`."""

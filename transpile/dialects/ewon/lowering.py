@@ -86,7 +86,7 @@ class _Lowering:
 
     def lower(self) -> Lowered:
         scope, texts = self._scope, self._source.text.split("\n")
-        lines = _parsed(texts, scope)
+        lines = _parsed(texts, scope, is_source=True)
         if not any(line.statements or line.label for line in lines):
             self._report.add(Code.EMPTY, Span(1, 1), "the file holds no statement")
         outside = self._read_device_files()
@@ -282,9 +282,12 @@ class _Lowering:
                     self._report.assume(assumptions.UNSET, part.span)
 
 
-def _parsed(texts: list[str], scope: Scope) -> list[syntax.Line]:
+def _parsed(texts: list[str], scope: Scope, *, is_source: bool = False) -> list[syntax.Line]:
     scope.freed_keywords.update(*map(flexy_words_assigned, texts))
-    return [parse_line(text, number, scope.freed_keywords) for number, text in enumerate(texts, 1)]
+    return [
+        parse_line(text, number, scope.freed_keywords, is_source=is_source)
+        for number, text in enumerate(texts, 1)
+    ]
 
 
 def _handler_name(line: syntax.Line) -> str:

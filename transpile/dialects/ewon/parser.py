@@ -5,7 +5,7 @@ from functools import cache
 
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 
-from runtime_lib.byte_text import as_held
+from runtime_lib.byte_text import as_held, in_device_encoding
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.ewon import syntax
 from transpile.dialects.ewon.builtins import COMMANDS
@@ -22,9 +22,19 @@ _EXPECTED = (
 )  # fmt: skip
 
 
-def parse_line(text: str, number: int, variables: Collection[str]) -> syntax.Line:
-    """`variables` has the keywords that the program uses as ordinary names."""
+def parse_line(
+    text: str, number: int, variables: Collection[str], *, is_source: bool = False
+) -> syntax.Line:
+    """`variables` has the keywords that the program uses as ordinary names.
+
+    A line that is not of the source comes from a string, so it is in the device's encoding already.
+    """
     lexed = lex(text, number, variables)
+    for tokens in lexed.statements if is_source and not text.isascii() else ():
+        tokens[:] = (
+            token.update(value=in_device_encoding(token)) if token.type == "STRING" else token
+            for token in tokens
+        )
     label = syntax.Name(span_of(lexed.label), str(lexed.label)) if lexed.label else None
     statements = tuple(map(_statement, lexed.statements))
     if lexed.comment is None:

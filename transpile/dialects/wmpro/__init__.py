@@ -12,6 +12,7 @@ _TELLTALE = re.compile(
 
 DIALECT = Dialect(
     name="wmpro",
+    strings_are_bytes=False,
     extensions=(".gps", ".gpss"),
     recognises=lambda text: bool(_TELLTALE.search(text)),
 )
