@@ -7,7 +7,6 @@ coils always have names of their own.
 
 import re
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from runtime_lib.dxm.errors import BAD_PARAMETER, TIMEOUT
@@ -19,6 +18,7 @@ from runtime_lib.kernel.clock import microseconds
 from runtime_lib.kernel.points import Point, PointError, Quality
 from runtime_lib.kernel.state import State
 from runtime_lib.numbers import i32
+from runtime_lib.suggestions import did_you_mean
 
 if TYPE_CHECKING:
     from runtime_lib.dxm.remote import Remote
@@ -118,8 +118,10 @@ class Registers:
             options = " or ".join(f"{LOCAL}:{number}" for number in numbers)
             raise PointError(f"several registers are named {name}; use {options}")
         if not numbers:
-            near = get_close_matches(name, self._names.values(), 1)
-            hint = f"did you mean {near[0]}?" if near else 'name one like "199:15"'
+            hint = (
+                did_you_mean(name, self._names.values(), "did you mean {}?")
+                or 'name one like "199:15"'
+            )
             raise PointError(f"there is no register {name!r}; {hint}")
         return self.local(numbers[0])
 

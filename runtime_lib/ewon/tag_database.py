@@ -1,7 +1,6 @@
 """The tag list: values by name, id or index, with their types and alarms."""
 
 from collections.abc import Callable, Iterator
-from difflib import get_close_matches
 from typing import Any
 
 from runtime_lib.byte_text import as_shown
@@ -15,6 +14,7 @@ from runtime_lib.ewon.tag import FLOAT, STRING, Tag
 from runtime_lib.ewon.values import as_stored, dynamic, need_text
 from runtime_lib.kernel.points import PointError, Quality, Value
 from runtime_lib.numbers import to_int
+from runtime_lib.suggestions import did_you_mean
 
 TagReference = str | float
 """A name, a positive id, or an index negated."""
@@ -263,6 +263,5 @@ class Tags(Part):
         self._engine.fire("change", tag.id, tag.id)
 
     def _unknown(self, name: str) -> str:
-        near = get_close_matches(name.lower(), list(self._by_name), 1)
-        hint = f"; did you mean {self._by_name[near[0]].name}?" if near else ""
+        hint = did_you_mean(name, (tag.name for tag in self))
         return f"there is no tag {name!r}{hint}"

@@ -10,9 +10,12 @@ from typing import NoReturn
 
 from runtime_lib.input_files import InputError, read_text
 from runtime_lib.kernel.points import Value
+from runtime_lib.suggestions import did_you_mean
 
 _UNITS = {"ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 _SPAN = re.compile(r"(\d+(?:\.\d+)?)\s*(ms|min|s|m|h|d)\s*")
+DURATION_PATTERN = r"^\s*(\d+(\.\d+)?|(\d+(\.\d+)?\s*([mM][sS]|[mM][iI][nN]|[smhdSMHD])\s*)+)\s*$"
+"""What `parse_duration` takes, for a JSON Schema."""
 _LONGEST = 100 * 365 * 86400
 
 
@@ -90,6 +93,12 @@ class Field:
     def integer(self) -> int:
         return self.value if type(self.value) is int else self.fail("expected a whole number")
 
+    def within(self, first: int, last: int | None = None) -> int:
+        if self.integer() < first or (last is not None and self.integer() > last):
+            span = f"from {first} to {last}" if last is not None else f"of {first} or more"
+            self.fail(f"expected a number {span}")
+        return self.integer()
+
     def number(self) -> float:
         return self.value if isinstance(self.value, int | float) else self.fail("expected a number")
 
@@ -138,10 +147,7 @@ class Field:
         fields = {key: Field(value, self.file, prefix + key) for key, value in self.value.items()}
         for key, field in fields.items():
             if allowed is not None and key not in allowed:
-                from difflib import get_close_matches
-
-                near = get_close_matches(key, list(allowed), 1)
-                hint = f"did you mean {near[0]}?" if near else f"use {', '.join(allowed)}"
+                hint = did_you_mean(key, allowed, "did you mean {}?") or f"use {', '.join(allowed)}"
                 field.fail(f"unknown key; {hint}")
         for key in required:
             if key not in fields:

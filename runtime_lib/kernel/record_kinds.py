@@ -1,7 +1,8 @@
 """The kinds of record that a trace has, and the fields of each."""
 
 from collections.abc import Collection
-from difflib import get_close_matches
+
+from runtime_lib.suggestions import did_you_mean
 
 _POINT = ("point", "value", "name")
 _SENT = ("delivered", "emulated")
@@ -64,5 +65,4 @@ def unknown_in(kind: str, fields: Collection[str]) -> str | None:
 
 
 def _hint(name: str, known: Collection[str]) -> str:
-    near = get_close_matches(name, list(known), 1)
-    return f"did you mean {near[0]}?" if near else f"use one of {', '.join(known)}"
+    return did_you_mean(name, known, "did you mean {}?") or f"use one of {', '.join(known)}"

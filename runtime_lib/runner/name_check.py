@@ -13,6 +13,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from difflib import get_close_matches
 
 from runtime_lib.input_files import InputError
+from runtime_lib.suggestions import did_you_mean
 
 Slip = tuple[int, str]
 """A line of the module, and what is wrong there."""
@@ -91,8 +92,7 @@ class _ClassCheck:
         return name in self._declared or name in self._uses.assigned
 
     def _lacking(self, name: str) -> str:
-        near = get_close_matches(name, sorted(self._declared), 1)
-        return f"{self._node.name} does not have" + (f"; did you mean {near[0]}?" if near else "")
+        return f"{self._node.name} does not have{did_you_mean(name, sorted(self._declared))}"
 
     def _missing_entries(self, entry_points: Collection[str]) -> Iterator[Slip]:
         """A class may do without them, if its constructor hands all its methods to events."""

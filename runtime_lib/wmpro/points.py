@@ -1,10 +1,10 @@
 """Look up and set a WMPro's points by name, such as CHANNEL[1] or DEV[2].Temp."""
 
 import re
-from difflib import get_close_matches
 
 from runtime_lib.kernel.points import Point, PointError, Value
 from runtime_lib.numbers import f32
+from runtime_lib.suggestions import did_you_mean
 from runtime_lib.wmpro.devices import Device, Devices
 from runtime_lib.wmpro.plant import Plant
 from runtime_lib.wmpro.settings import COUNTS, EDITED, OUTPUTS, TERMINALS, USED, Source
@@ -57,8 +57,8 @@ class Points:
             options = " or ".join(f"{kind}[{number}]" for kind, number in matches)
             raise PointError(f"several objects are named {name}; use {options}")
         if not matches:
-            near = get_close_matches(name, [entry.name for _, entry in named], 1)
-            hint = f"did you mean {near[0]}?" if near else 'name one like "CHANNEL[1]"'
+            hint = did_you_mean(name, (entry.name for _, entry in named), "did you mean {}?")
+            hint = hint or 'name one like "CHANNEL[1]"'
             raise PointError(f"there is no point {name!r}; {hint}")
         return matches[0]
 

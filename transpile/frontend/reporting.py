@@ -1,9 +1,8 @@
 """Collect a front end's diagnostics, and suggest corrections for misspelt names."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from difflib import get_close_matches
 
 from transpile.diagnostics import Assumption, Code, Diagnostic, SourceError, diagnostic
 from transpile.ir.nodes import Span
@@ -11,12 +10,6 @@ from transpile.ir.nodes import Span
 
 def refuse(code: Code, at: Span, message: str) -> SourceError:
     return SourceError(code, at.line, at.column, message)
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    spellings = {spelled.lower(): spelled for spelled in known}
-    near = get_close_matches(name.lower(), spellings, 1, 0.7)
-    return f"; did you mean {spellings[near[0]]}?" if near else ""
 
 
 class Report:

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from runtime_lib.suggestions import did_you_mean
 from transpile.analysis.summaries import CallSummaries, EffectSummary, Trait
 from transpile.analysis.value_ranges import Range
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.dscript import builtins
 from transpile.dialects.dscript.arithmetic import Arithmetic
 from transpile.dialects.dscript.syntax import Call, Element, Name, Statement, name_of, statements
-from transpile.frontend.reporting import Report, refuse, suggestion
+from transpile.frontend.reporting import Report, refuse
 from transpile.ir.builtins import Builtin, Effect
 from transpile.ir.nodes import Span, Variable
 from transpile.ir.program import Declaration
@@ -68,7 +69,7 @@ class Scope:
     ) -> SourceError:
         if name in self.broken:
             return AlreadyReported(Code.UNDEFINED, at.line, at.column, f"{name} is not declared")
-        hint = suggestion(name, known or (*self.globals, *self.own))
+        hint = did_you_mean(name, known or (*self.globals, *self.own))
         problem = f"there is no {what} {name}" if what else f"{name} is not declared"
         return refuse(Code.UNDEFINED, at, problem + hint)
 

@@ -3,6 +3,7 @@
 from runtime_lib.dxm.configfile import Configuration, load_configuration
 from runtime_lib.dxm.device import DEEPEST_CALL
 from runtime_lib.input_files import InputError
+from runtime_lib.suggestions import did_you_mean
 from transpile.diagnostics import Code, Severity
 from transpile.dialects import Lowered, Source
 from transpile.dialects.dxm import assumptions, builtins
@@ -25,7 +26,7 @@ from transpile.dialects.dxm.syntax import (
     Value,
 )
 from transpile.dialects.dxm.variable_usage import Usage, arguments, calls_in
-from transpile.frontend.reporting import Report, suggestion
+from transpile.frontend.reporting import Report
 from transpile.ir import nodes as ir
 from transpile.ir import program as whole
 from transpile.ir.nodes import Span
@@ -152,7 +153,7 @@ def _check_reads(script: Script, usage: Usage, report: Report) -> None:
         symbol = place.symbol
         if symbol not in known and not (symbol.constant or symbol.is_parameter):
             known.add(symbol)
-            hint = suggestion(symbol.name, sorted(names))
+            hint = did_you_mean(symbol.name, sorted(names))
             if symbol.name.lower() in functions:
                 hint = "; without brackets, a function's name is a variable of its own"
             report.add(

@@ -1,6 +1,7 @@
 """Resolve each name to a variable, a constant, a routine or a built-in, and check its use."""
 
 from runtime_lib.numbers import INT_MAX
+from runtime_lib.suggestions import did_you_mean
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.dxm import assumptions, builtins
 from transpile.dialects.dxm.builtins import COMMANDS, FUNCTIONS
@@ -21,7 +22,7 @@ from transpile.dialects.dxm.syntax import (
     Symbol,
     Value,
 )
-from transpile.frontend.reporting import Report, refuse, suggestion
+from transpile.frontend.reporting import Report, refuse
 from transpile.ir.builtins import Builtin
 from transpile.ir.nodes import Span
 
@@ -112,7 +113,7 @@ class _Resolver:
         if verb == "VAR":
             scope.declare_constant(word, None, is_global=False)
         elif verb == "DECLARE OPTION" and word not in _PRAGMAS:
-            message = f"there is no DECLARE OPTION {word}{suggestion(word, _PRAGMAS)}"
+            message = f"there is no DECLARE OPTION {word}{did_you_mean(word, _PRAGMAS)}"
             raise refuse(Code.SYNTAX, statement.span, message)
         elif word in ("DefaultLocal", "DefaultGlobal"):
             self._names.defaults_to_local = word == "DefaultLocal"
@@ -124,7 +125,7 @@ class _Resolver:
     def _statement(self, statement: Statement, scope: Scope) -> None:
         verb, at, labels = statement.verb, statement.span, scope.routine.labels
         if verb in JUMPS and statement.word and label_key(statement.word) not in labels:
-            hint = suggestion(statement.word, labels)
+            hint = did_you_mean(statement.word, labels)
             raise refuse(Code.UNDEFINED, at, f"this routine has no label {statement.word}{hint}")
         if verb == "ON ERROR RESUME":
             self._report.assume(assumptions.DEFECTS, at)
@@ -227,7 +228,7 @@ class _Resolver:
         if name in FUNCTIONS:
             _check_count(name, FUNCTIONS[name].row, len(call.parts), at)
         elif name not in builtins.TRUTH_VALUES:
-            hint = suggestion(
+            hint = did_you_mean(
                 call.name, [*FUNCTIONS, *(routine.name for routine in self._functions.values())]
             )
             if call.name.upper() in self._assigned:

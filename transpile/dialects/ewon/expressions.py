@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from runtime_lib.ewon.errors import Code as DeviceCode
 from runtime_lib.numbers import INT_MAX, INT_MIN
+from runtime_lib.suggestions import did_you_mean
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.ewon import assumptions, builtins, syntax
 from transpile.dialects.ewon.keywords import Keywords
@@ -13,7 +14,7 @@ from transpile.dialects.ewon.late_errors import FailsWhenRun
 from transpile.dialects.ewon.operators import Operators, real_literal
 from transpile.dialects.ewon.scope import Scope, type_of
 from transpile.dialects.ewon.syntax import Phrase
-from transpile.frontend.reporting import refuse, suggestion
+from transpile.frontend.reporting import refuse
 from transpile.ir.build import call
 from transpile.ir.nodes import Boxed, Element, Expr, Invoke, Literal, Reference, Span, Var
 from transpile.ir.types import TEXT, VOID
@@ -111,7 +112,7 @@ class Expressions:
             return FailsWhenRun(DeviceCode.VARIABLE_NOT_FOUND, at, problem, hint)
         # It may be a function of a later firmware, which the device would run.
         message = f"{name} is not a built-in function, and no DIM makes it an array"
-        return refuse(Code.UNDEFINED, at, message + suggestion(name, builtins.FUNCTIONS))
+        return refuse(Code.UNDEFINED, at, message + did_you_mean(name, builtins.FUNCTIONS))
 
     def _part_of(self, text: Expr, subscript: Phrase) -> Expr:
         self._report.assume(assumptions.SLICE_RANGE, text.span)

@@ -7,6 +7,7 @@ from runtime_lib.ewon import from_hex
 from runtime_lib.ewon.errors import Code as DeviceCode
 from runtime_lib.ewon.exports.descriptor import IN_TEXT, TYPES, Descriptor, ExportError
 from runtime_lib.ewon.mqtt import PARAMETERS
+from runtime_lib.suggestions import did_you_mean
 from transpile.analysis.effects import can_skip
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.ewon import assumptions, builtins, getsys
@@ -16,7 +17,7 @@ from transpile.dialects.ewon.operators import Operators
 from transpile.dialects.ewon.parser import parse_value
 from transpile.dialects.ewon.scope import Scope
 from transpile.dialects.ewon.syntax import Apply, Phrase
-from transpile.frontend.reporting import refuse, suggestion
+from transpile.frontend.reporting import refuse
 from transpile.ir.build import binary, call
 from transpile.ir.builtins import ROUND, Builtin
 from transpile.ir.nodes import Call, Concat, Expr, Formatted, Literal, Span
@@ -181,7 +182,7 @@ class Keywords:
             raise refuse(Code.ARGUMENTS, at, f"here MQTT takes {', '.join(verbs)}, not {verb}")
         name = literal_text(arguments[1]) if verb.upper() == "SETPARAM" and arguments[1:] else None
         if name and name.lower() not in PARAMETERS:
-            message = f"MQTT has no parameter {name}{suggestion(name, list(PARAMETERS))}"
+            message = f"MQTT has no parameter {name}{did_you_mean(name, list(PARAMETERS))}"
             self._report.add(Code.NOT_EMULATED, at, message)
         return self.apply(f'MQTT "{verb}"', verbs[verb.upper()], arguments[1:], at)
 
@@ -215,7 +216,7 @@ class Keywords:
             self._report.assume(assumptions.STATUS_FIELDS, field.span)
         if name is not None and known and name.lower() not in map(str.lower, known):
             message = f"{group} has no field {name} here, so it {outcome}"
-            self._report.add(Code.NOT_EMULATED, field.span, message + suggestion(name, known))
+            self._report.add(Code.NOT_EMULATED, field.span, message + did_you_mean(name, known))
 
     def _getsys(self, group: str, field: Expr, at: Span) -> Expr:
         if group != "PRG":
@@ -224,7 +225,7 @@ class Keywords:
         if (name := literal_text(field)) is None:
             return self.apply("GETSYS", getsys.READ_COMPUTED, [field], at)
         if name.upper() not in getsys.READS:
-            message = f"PRG has no field {name} to read{suggestion(name, list(getsys.READS))}"
+            message = f"PRG has no field {name} to read{did_you_mean(name, list(getsys.READS))}"
             raise refuse(Code.UNSUPPORTED, at, message)
         return Call(getsys.READS[name.upper()], span=at)
 
@@ -245,7 +246,7 @@ class Keywords:
         if name in getsys.ORDERS and arguments[1:] == [Literal(int(name != "PPPIP"))]:
             return Call(getsys.ORDERS[name], span=at)
         if name and name not in getsys.ORDERS:
-            hint = suggestion(name, [*getsys.SETTINGS, *getsys.ORDERS])
+            hint = did_you_mean(name, [*getsys.SETTINGS, *getsys.ORDERS])
             raise refuse(Code.UNSUPPORTED, at, f"PRG has no field {name} to write{hint}")
         return self.apply(keyword, getsys.SET_COMPUTED, arguments, at)
 

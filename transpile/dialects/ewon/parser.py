@@ -6,13 +6,14 @@ from functools import cache
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 
 from runtime_lib.byte_text import as_held, in_device_encoding
+from runtime_lib.suggestions import did_you_mean
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.ewon import syntax
 from transpile.dialects.ewon.builtins import COMMANDS
 from transpile.dialects.ewon.lexer import lex
 from transpile.dialects.ewon.syntax import Phrase
 from transpile.frontend.parsing import parse_statement, span_of, statement_parser, syntax_error
-from transpile.frontend.reporting import refuse, suggestion
+from transpile.frontend.reporting import refuse
 from transpile.ir.nodes import Span
 
 _EXPECTED = (
@@ -66,7 +67,7 @@ def _statement(tokens: list[Token]) -> Phrase:
 def _explain(unexpected: UnexpectedToken, tokens: list[Token]) -> SourceError:
     first, token = tokens[0], unexpected.token
     if first.type == "NAME" and first.isalnum() and tokens[1:2] in ([], [token]):
-        hint = suggestion(first, [*COMMANDS, "PRINT", "GOTO", "GOSUB", "ENDIF"])
+        hint = did_you_mean(first, [*COMMANDS, "PRINT", "GOTO", "GOSUB", "ENDIF"])
         return refuse(Code.SYNTAX, span_of(first), f"{first} is not a command{hint}")
     return syntax_error(unexpected, tokens, _EXPECTED)
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from runtime_lib.ewon.configfile import Fields
 from runtime_lib.ewon.errors import Code as DeviceCode
 from runtime_lib.ewon.tag import STRING
+from runtime_lib.suggestions import did_you_mean
 from transpile.diagnostics import Code
 from transpile.dialects.ewon.builtins import ARRAYS
 from transpile.dialects.ewon.late_errors import FailsWhenRun
-from transpile.frontend.reporting import Report, suggestion
+from transpile.frontend.reporting import Report
 from transpile.ir.nodes import Call, Expr, Literal, Span, Variable
 from transpile.ir.program import Declaration
 from transpile.ir.types import INT, REAL, TEXT, VOID, Array, Scalar, Type
@@ -116,7 +117,7 @@ class Scope:
         alike = [function for key, function in self.functions.items() if key.rstrip("$%") == stem]
         if len(alike) == 1:
             return alike[0]
-        hint = suggestion(name, [function.name for function in self.functions.values()])
+        hint = did_you_mean(name, [function.name for function in self.functions.values()])
         raise FailsWhenRun(DeviceCode.UNDEFINED_LABEL, at, f"there is no function {name}", hint)
 
     def is_listed_number(self, name: str) -> bool:
@@ -125,7 +126,7 @@ class Scope:
 
     def check_tag(self, name: str, at: Span) -> None:
         if self.tags is not None and name.strip().lower() not in self.tags:
-            hint = suggestion(name, [tag["Name"] for tag in self.tags.values()])
+            hint = did_you_mean(name, [tag["Name"] for tag in self.tags.values()])
             self.report.add(Code.UNKNOWN_POINT, at, f"the tag list has no {name}{hint}")
 
 

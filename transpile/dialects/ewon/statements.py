@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from runtime_lib.ewon.errors import Code as DeviceCode
+from runtime_lib.suggestions import did_you_mean
 from transpile.analysis.effects import effects
 from transpile.diagnostics import Code, SourceError
 from transpile.dialects.ewon import assumptions, builtins, syntax
@@ -13,7 +14,7 @@ from transpile.dialects.ewon.late_errors import FailsWhenRun, failure
 from transpile.dialects.ewon.loops import LoopEnd, LoopHead
 from transpile.dialects.ewon.scope import Scope, type_of
 from transpile.dialects.ewon.syntax import Phrase
-from transpile.frontend.reporting import refuse, suggestion
+from transpile.frontend.reporting import refuse
 from transpile.ir import nodes as ir
 from transpile.ir.build import call
 from transpile.ir.builtins import Effect
@@ -160,7 +161,7 @@ class Statements:
         if any(name.lower() in function.frame.labels for function in scope.functions.values()):
             message = f"{name} lies in a function, where only that function's GOTO can lead"
             raise refuse(Code.UNSUPPORTED, target.span, message)
-        hint = suggestion(name, [*scope.frame.labels.values(), *scope.top.labels.values()])
+        hint = did_you_mean(name, [*scope.frame.labels.values(), *scope.top.labels.values()])
         problem = f"there is no label {name}"
         raise FailsWhenRun(DeviceCode.UNDEFINED_LABEL, target.span, problem, hint)
 

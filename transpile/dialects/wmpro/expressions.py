@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from runtime_lib.numbers import f32, to_int
+from runtime_lib.suggestions import did_you_mean
 from transpile.diagnostics import Code
 from transpile.dialects.wmpro import assumptions, builtins, syntax
 from transpile.dialects.wmpro.precedence import COMPARISONS, ranked
@@ -17,7 +18,7 @@ from transpile.dialects.wmpro.scope import (
     Unusable,
 )
 from transpile.dialects.wmpro.syntax import Value
-from transpile.frontend.reporting import refuse, suggestion
+from transpile.frontend.reporting import refuse
 from transpile.ir import nodes as ir
 from transpile.ir.build import binary, call, negated
 from transpile.ir.builtins import COUNT, ROUND, TRUNCATE, TRUTH
@@ -236,7 +237,7 @@ class Expressions:
         if not (variable := group.members.variable(owner.name)):
             if group.members.has_errors:
                 raise Unusable(owner.name)
-            near = suggestion(owner.name, group.members.variables)
+            near = did_you_mean(owner.name, group.members.variables)
             raise refuse(Code.UNDEFINED, at, f"the group's type has no {owner.name}{near}")
         self._report.assume(assumptions.STATISTICS, at)
         values = call(builtins.VALUES_OF, group.itself, group.members.member(variable))

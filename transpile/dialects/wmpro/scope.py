@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+from runtime_lib.suggestions import did_you_mean
 from runtime_lib.wmpro.aliases import NOT_CONVERTED
 from runtime_lib.wmpro.settings import COUNTS
 from transpile.diagnostics import Code, Diagnostic, SourceError
 from transpile.dialects.wmpro import builtins, syntax
 from transpile.dialects.wmpro.builtins import DESCRIPTION, RUNTIME
-from transpile.frontend.reporting import Report, refuse, suggestion
+from transpile.frontend.reporting import Report, refuse
 from transpile.ir import nodes as ir
 from transpile.ir.build import described
 from transpile.ir.nodes import Body, Literal, Span, Variable
@@ -130,7 +131,7 @@ class Scope:
     def unknown(self, name: str, at: Span, *more: str) -> SourceError:
         if name in self.later:
             return refuse(Code.UNDEFINED, at, f"{name} is used before its definition has ended")
-        near = suggestion(name, (*self.own, *self.shared, *more))
+        near = did_you_mean(name, (*self.own, *self.shared, *more))
         return refuse(Code.UNDEFINED, at, f"{name} is not defined{near}")
 
     def declare(self, name: str, symbol: Symbol, at: Span) -> bool:

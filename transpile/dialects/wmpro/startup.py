@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
+from runtime_lib.suggestions import did_you_mean
 from runtime_lib.wmpro.definitions import Initiator
 from transpile.diagnostics import Code
 from transpile.dialects.wmpro import assumptions, builtins, syntax
 from transpile.dialects.wmpro.builtins import DESCRIPTION, RUNTIME
 from transpile.dialects.wmpro.scope import Constant, Object, Scope, TypePart, Unusable
-from transpile.frontend.reporting import refuse, suggestion
+from transpile.frontend.reporting import refuse
 from transpile.ir import nodes as ir
 from transpile.ir.build import call, described
 from transpile.ir.nodes import Expr, Literal, Span, Stmt
@@ -66,7 +67,7 @@ def configure_aeacom(given: syntax.Aeacom, scope: Scope) -> Stmt:
 
 def _check(given: syntax.Name, what: str, known: list[str]) -> None:
     if given.name not in known:
-        problem = f"the type has no {what} {given.name}{suggestion(given.name, known)}"
+        problem = f"the type has no {what} {given.name}{did_you_mean(given.name, known)}"
         raise refuse(Code.UNDEFINED, given.span, problem)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from runtime_lib.suggestions import did_you_mean
 from runtime_lib.wmpro.bank_layout import KNOWN
 from runtime_lib.wmpro.commands import CHANNEL_FIELDS
 from transpile.diagnostics import Code
@@ -11,7 +12,7 @@ from transpile.dialects.wmpro.builtins import COMMANDS
 from transpile.dialects.wmpro.expressions import Expressions, unrounded
 from transpile.dialects.wmpro.scope import RoutinePart, TypePart, failure
 from transpile.dialects.wmpro.syntax import Block, Statement, Value
-from transpile.frontend.reporting import refuse, suggestion
+from transpile.frontend.reporting import refuse
 from transpile.ir import nodes as ir
 from transpile.ir.build import call
 from transpile.ir.nodes import Body, Expr, Literal, Span, Stmt, Variable
@@ -99,7 +100,7 @@ class Statements:
         if isinstance(target, syntax.Dotted):
             group = self._expressions.group(target.owner)
             if target.name not in group.iterators:
-                near = suggestion(target.name, group.iterators)
+                near = did_you_mean(target.name, group.iterators)
                 raise refuse(Code.UNDEFINED, at, f"the group has no iterator {target.name}{near}")
             return call(builtins.ITERATE, group.member(f"@{target.name}"))
         name = target.name if isinstance(target, syntax.Name) else ""
