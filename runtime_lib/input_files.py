@@ -11,7 +11,7 @@ from typing import NamedTuple
 from runtime_lib.byte_text import WESTERN, as_western, chosen_encoding, encoding_named, to_text
 from runtime_lib.encoding_guess import decoded_as_unicode, guessed
 
-BACKUP_SUFFIXES = (".tar", ".tar.gz", ".tgz")
+BACKUP_SUFFIXES = (".tar", ".tar.gz", ".tgz", ".zip")
 LARGEST_TEXT = 32
 """In megabytes."""
 

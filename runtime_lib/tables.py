@@ -10,12 +10,15 @@ from runtime_lib.input_files import InputError
 Lines = list[tuple[int, str]]
 
 _SEPARATORS = ";\t,|"
-_MOST_TITLE_LINES = 10
+MOST_TITLE_LINES = 10
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' \xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """Thousands or a fraction."""
-_FLAGS = {"true": 1.0, "false": 0.0}
+# Spreadsheets write true and false in their user's language.
+_FLAGS = dict.fromkeys(("true", "on", "yes", "wahr", "vrai", "vero", "sant", "waar"), 1.0)
+_FLAGS |= dict.fromkeys(("false", "off", "no", "falsch", "faux", "falso", "falskt", "onwaar"), 0.0)
+_UNIT = re.compile(r"(.*\S)(?:\s*\[([^][]*)\]|\s*\(([^()]*)\)|(?:,| /) (\S+))")
 
 
 def numbered_lines(text: str) -> Lines:
@@ -37,6 +40,17 @@ def number_in(cell: str) -> float | None:
 
 def plain(name: str) -> str:
     return re.sub(r"[\s_]", "", name)
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """Split a heading such as `Level [%]`, `Level (m)` or `Level / m` into name and unit."""
+    found = _UNIT.fullmatch(heading.strip()[:500])
+    return (found[1], found[2] or found[3] or found[4] or "") if found else (heading.strip(), "")
+
+
+def key_of(heading: str) -> str:
+    """Reduce a heading to what identifies it, so that `Date/Time (UTC)` gives `datetime`."""
+    return re.sub(r"[\s_/&-]", "", split_unit(heading)[0]).lower()
 
 
 class _DecimalMarks:
@@ -67,15 +81,17 @@ class Table:
     """A table that begins at the first line that names one of the `keys`. Raises InputError."""
 
     def __init__(self, place: object, lines: Lines, keys: Sequence[str], kind: str) -> None:
-        self._place, wanted = place, {key.lower() for key in keys}
-        for start, (number, line) in enumerate(lines[:_MOST_TITLE_LINES]):
+        self._place, wanted = place, set(map(key_of, keys))
+        for start, (number, line) in enumerate(lines[:MOST_TITLE_LINES]):
             for self._separator in _SEPARATORS:
                 self.columns = [cell.strip() for cell in self._cells(number, line)]
-                if wanted & {plain(column).lower() for column in self.columns}:
+                if wanted & set(map(key_of, self.columns)):
                     self._lines = lines[start + 1 :]
                     return
         where = f"{place}:{lines[0][0]}" if lines else place
-        raise InputError(where, f"expected {kind}, whose first line names the column {keys[0]}")
+        raise InputError(
+            where, f"expected {kind}, but none of its first lines names the column {keys[0]}"
+        )
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
         """Yield each row's line number and its cells, at most one for each column."""

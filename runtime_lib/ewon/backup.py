@@ -1,17 +1,47 @@
-"""A device's backup.tar. It is read into memory, so no member is ever written anywhere."""
+"""A device's backup, as a tar or a zip file. It is read into memory, and never unpacked."""
 
+import lzma
+import stat
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+from typing import IO, NamedTuple
 
 from runtime_lib.input_files import BACKUP_SUFFIXES, InputError, decode_text, reason
 
-if TYPE_CHECKING:
-    from tarfile import TarFile
-
 PROGRAM = "program.bas"
 _LARGEST, _MOST_MEMBERS = 256 * 2**20, 20_000
+
+
+class _Member(NamedTuple):
+    name: str
+    size: int
+    is_folder: bool
+    is_file: bool
+    opened: Callable[[], IO[bytes] | None]
+
+
+def _tarred(path: Path) -> Iterator[_Member]:
+    import tarfile
+
+    with tarfile.open(path) as archive:
+        for one in archive:
+            yield _Member(
+                one.name, one.size, one.isdir(), one.isfile(), partial(archive.extractfile, one)
+            )
+
+
+def _zipped(path: Path) -> Iterator[_Member]:
+    import zipfile
+
+    with zipfile.ZipFile(path) as archive:
+        for one in archive.infolist():
+            is_folder = one.filename.endswith(("/", "\\"))
+            is_file = not is_folder and stat.S_IFMT(one.external_attr >> 16) in (0, stat.S_IFREG)
+            yield _Member(
+                one.filename, one.file_size, is_folder, is_file, partial(archive.open, one)
+            )
 
 
 def is_backup(path: Path | None) -> bool:
@@ -23,16 +53,32 @@ class Backup:
 
     def __init__(self, path: Path) -> None:
         import tarfile
+        import zipfile
 
-        self.path = path
+        self.path, is_zip = path, path.suffix.lower() == ".zip"
         try:
-            with tarfile.open(path) as archive:
-                members = dict(self._members(archive))
-        except (tarfile.TarError, EOFError, zlib.error):
-            raise InputError(path, "this is no tar file, or it is cut off") from None
+            members = dict(self._checked(_zipped(path) if is_zip else _tarred(path)))
+        except (
+            tarfile.TarError,
+            zipfile.BadZipFile,
+            EOFError,
+            zlib.error,
+            lzma.LZMAError,
+            ValueError,
+        ):
+            kind = "zip" if is_zip else "tar"
+            raise InputError(path, f"this is no {kind} file, or it is cut off") from None
+        except RuntimeError:
+            cause = "it is encrypted, or packed by a rare method; unpack it, and give the folder"
+            raise InputError(path, cause) from None
         except OSError as error:
             raise InputError(path, f"cannot read the file: {reason(error)}") from None
         marks = (path.parent for path in members if path.name.lower() in (PROGRAM, "config.txt"))
+        programs = [str(name) for name in members if name.name.lower() == PROGRAM]
+        depths = [name.count("/") for name in programs]
+        if depths.count(min(depths, default=0)) > 1:
+            cause = f"it holds several programs, such as {' and '.join(programs[:2])}"
+            raise InputError(path, f"{cause}; unpack it, and give the folder")
         root = min(marks, key=lambda path: len(path.parts), default=PurePosixPath())
         self._files = {
             str(path.relative_to(root)): members[path] for path in members if root in path.parents
@@ -50,21 +96,24 @@ class Backup:
 
     def program(self) -> str:
         if (text := self.text(PROGRAM)) is None:
-            raise InputError(self.path, f"the backup holds no {PROGRAM}")
+            raise InputError(
+                self.path, f"the backup holds no {PROGRAM}; unpack it, and give the script"
+            )
         return text
 
-    def _members(self, archive: "TarFile") -> Iterator[tuple[PurePosixPath, bytes]]:
+    def _checked(self, members: Iterator[_Member]) -> Iterator[tuple[PurePosixPath, bytes]]:
         size = 0
-        for count, member in enumerate(archive):
+        for count, member in enumerate(members):
             name = PurePosixPath(member.name.replace("\\", "/").lstrip("/"))
-            if ".." in name.parts or not (member.isfile() or member.isdir()):
+            if ".." in name.parts or not (member.is_file or member.is_folder):
                 problem = "leads out of the backup" if ".." in name.parts else "is no plain file"
                 raise InputError(self.path, f"its member {member.name!r} {problem}")
             if (size := size + member.size) > _LARGEST or count >= _MOST_MEMBERS:
                 limits = f"{_LARGEST >> 20} MB in {_MOST_MEMBERS} files"
                 raise InputError(self.path, f"a backup may hold at most {limits}")
-            if content := archive.extractfile(member):
-                yield name, content.read()
+            if member.is_file and "__MACOSX" not in name.parts and (content := member.opened()):
+                with content:  # Never more than it has declared, whatever it unpacks to.
+                    yield name, content.read(member.size)
 
 
 def usr_files(folder: Path | None, config: Path | None) -> Path | dict[str, bytes] | None:

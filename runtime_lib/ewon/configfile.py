@@ -1,4 +1,4 @@
-"""Reads an eWON's configuration files: config.txt, comcfg.txt and var_lst.txt or .csv."""
+"""Reads an eWON's configuration files: config.txt, comcfg.txt and var_lst.txt, .csv or .xlsx."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -7,15 +7,16 @@ from pathlib import Path
 
 from runtime_lib.byte_text import in_device_encoding
 from runtime_lib.ewon.backup import Backup, is_backup
-from runtime_lib.input_files import InputError, read_text
-from runtime_lib.tables import Lines, Table, number_in, numbered_lines, plain
+from runtime_lib.input_files import InputError
+from runtime_lib.tables import Lines, Table, number_in, numbered_lines, plain, split_unit
+from runtime_lib.workbooks import read_table_text
 
 _NUMERIC_COLUMNS = (
     "Id", "Type", "AlEnabled", "AlBool", "AlAutoAck", "ForceRO", "MemTag", "LogEnabled", "AlHigh",
     "AlLow", "AlHiHi", "AlLoLo", "AlTimeDB", "AlLevelDB", "EEN", "SEN", "TEN", "FEN", "TagQuality",
     "LogDB", "LogTimer", "RTLogEnabled", "RTLogTimer", "RTLogWindow",
 )  # fmt: skip
-_FILE_NAMES = ("config.txt", "var_lst.txt", "var_lst.csv", "comcfg.txt")
+_FILE_NAMES = ("config.txt", "var_lst.txt", "var_lst.csv", "var_lst.xlsx", "comcfg.txt")
 _OF_A_SERVER = re.compile(r"(?!DM|Opcua)\w+[a-z][ABC]|ComPortNum|Baudrate|Parity|Mpi\w+")
 _KIND = "an eWON table"
 SEPARATORS = "[\xb6\n|]"
@@ -109,7 +110,7 @@ def load_configuration(folder: Path | None, named: Path | None) -> Configuration
         folder, named = named, None
     if folder and is_backup(folder) and not named:
         backup = Backup(folder)
-        for name in _FILE_NAMES:
+        for name in (name for name in _FILE_NAMES if not name.endswith(".xlsx")):
             if (text := backup.text(name)) is not None:
                 _read_into(configuration, folder / name, text)
         return configuration
@@ -118,7 +119,7 @@ def load_configuration(folder: Path | None, named: Path | None) -> Configuration
         [*(path for path in found if path.name.lower() == "comcfg.txt"), named] if named else found
     )
     for path in paths:
-        _read_into(configuration, path, read_text(path))
+        _read_into(configuration, path, read_table_text(path, ["Name"]))
     return configuration
 
 
@@ -127,14 +128,14 @@ def device_files(folder: Path | None, named: Path | None) -> dict[str, Path]:
     if named and (is_backup(named) or named.is_dir()):
         folder, named = named, None
     if folder and is_backup(folder):
-        found = {".tar": folder}
+        found = {".zip" if folder.suffix.lower() == ".zip" else ".tar": folder}
     else:
         found = {
             path.name.lower(): path for path in _device_files(named.parent if named else folder)
         }
         found |= {"usr": folder / "usr"} if folder and (folder / "usr").is_dir() else {}
     if named:
-        found = {name: path for name, path in found.items() if name not in _FILE_NAMES[:3]}
+        found = {name: path for name, path in found.items() if name not in _FILE_NAMES[:-1]}
         found |= {} if named.name.lower() == "comcfg.txt" else {"config.txt": named}
     return found
 
@@ -143,8 +144,8 @@ def _device_files(folder: Path | None) -> list[Path]:
     if folder is None or not folder.is_dir():
         return []
     present = {path.name.lower(): path for path in sorted(folder.iterdir()) if path.is_file()}
-    if "var_lst.txt" in present:
-        present.pop("var_lst.csv", None)
+    for spare in [name for name in _FILE_NAMES if name in present and "var_lst" in name][1:]:
+        del present[spare]
     return [present[name] for name in _FILE_NAMES if name in present]
 
 
@@ -212,5 +213,5 @@ def _tags(path: Path, lines: Lines) -> list[Fields]:
 
 def read_table(path: object, lines: Lines, key: str) -> Iterator[tuple[int, Fields]]:
     table = Table(path, lines, [key], _KIND)
-    names = list(map(plain, table.columns))
+    names = [plain(split_unit(column)[0]) for column in table.columns]
     return ((number, Fields(dict(zip(names, cells, strict=False)))) for number, cells in table)

@@ -66,6 +66,8 @@ def bundle(
         files |= dict(package_files(dialect, evaluates_text=evaluates))
         files |= _own_files(imports, {*files, f"{name}.py"})
         libraries = {"click", "greenlet"} | coverage.libraries(site, needs)
+        if any(path.suffix.lower() == ".xlsx" for path in files.values()):
+            libraries |= {"defusedxml", "openpyxl"}
         libraries |= _own_libraries(survey, code) | ({"starlette", "uvicorn"} if web else set())
         deployment = _deployment(name, site, sorted(libraries), web, reading.for_cython)
         variables = dict.fromkeys((*deployment.variables, *_SECRET.findall(code)))
