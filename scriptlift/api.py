@@ -155,6 +155,7 @@ def verify(
     replay: FilePath | None = None,
     within: float | str = DEFAULT_WITHIN,
     tolerance: float = 0,
+    date_order: str | None = None,
     outputs: Sequence[str] = (),
     ignore: Sequence[str] = (),
     fresh: bool = False,
@@ -167,6 +168,7 @@ def verify(
     encoding: str | None = None,
 ) -> Verification:
     """Hold a module against its script, or a log. Raises ConversionError or InputError."""
+    from scriptlift.history.log_times import DATE_ORDERS
     from scriptlift.verification import comparison, log_comparison
     from scriptlift.verification.log_replay import Tolerances
     from scriptlift.verification.pairing import Pairing
@@ -175,6 +177,8 @@ def verify(
     seconds = parse_duration(within) if isinstance(within, str) else within
     if replay is not None and (min_coverage or save_tests):
         raise ValueError("min_coverage and save_tests do not apply to a replay")
+    if date_order not in (None, *DATE_ORDERS) or (date_order and replay is None):
+        raise ValueError("date_order is dmy or mdy, and applies only to a replay")
     # These only warn, since callers of earlier releases may pass them.
     if replay is not None and (scenarios, seed) != (DEFAULT_COUNT, 0):
         warnings.warn("scenarios and seed do not apply to a replay", stacklevel=2)
@@ -185,7 +189,9 @@ def verify(
     selection = Selection(tuple(outputs), tuple(ignore))
     if replay is not None:
         limits = Tolerances(seconds, tolerance)
-        return log_comparison.replay(pairing, Path(replay), _path(scenario), selection, limits)
+        return log_comparison.replay(
+            pairing, Path(replay), _path(scenario), selection, limits, date_order
+        )
     asked = _path(scenario), scenarios, seed, selection, min_coverage, _path(save_tests)
     return comparison.compare(pairing, comparison.Request(*asked))
 

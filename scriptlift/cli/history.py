@@ -11,7 +11,7 @@ import click
 from runtime_lib.input_files import InputError, reason
 from runtime_lib.kernel.fields import parse_date_time
 from runtime_lib.runner.command import PATH, encoding_option
-from scriptlift.cli.options import refusals
+from scriptlift.cli.options import date_order_option, refusals
 from scriptlift.driver.atomic_write import write_atomically
 
 
@@ -29,7 +29,7 @@ from scriptlift.driver.atomic_write import write_atomically
     "--output",
     type=PATH,
     metavar="FILE.csv|FILE.png",
-    help="Default: CSV on standard output.",
+    help="Where to write. Default: CSV on standard output.",
 )
 @click.option(
     "--tag", "tags", multiple=True, metavar="NAME|ID", help="Only this tag. May be repeated."
@@ -50,6 +50,7 @@ from scriptlift.driver.atomic_write import write_atomically
     "--state", type=PATH, metavar="FOLDER", help="Load the records into this state folder."
 )
 @click.option("--force", is_flag=True, help="Replace a file that this command has not written.")
+@date_order_option
 @encoding_option
 def history(
     source: Path,
@@ -62,10 +63,12 @@ def history(
     log: str | None,
     state: Path | None,
     force: bool,
+    date_order: str | None,
 ) -> None:
     """Export recorded values as CSV or a graph.
 
-    It reads the state folder of an eWON or a WMPro, and an eWON's own ircall.bin or inst_val.
+    It reads the state folder of an eWON or a WMPro, and an eWON's own ircall.bin, inst_val or text
+    export.
     """
     from scriptlift.history.event_logs import log_as_csv
     from scriptlift.history.recording import Recording, Selection, is_our_output
@@ -90,7 +93,7 @@ def history(
         if log:
             deliver(log_as_csv(source, log, first, last))
             return
-        recording = Recording(source, tag_list, warnings.setdefault, database)
+        recording = Recording(source, tag_list, warnings.setdefault, database, date_order)
         with _progress_bar(is_shown=not (is_printed and sys.stdout.isatty())) as show:
             recording.on_progress = show
             deliver([recording.as_graph(selection)] if is_graph else recording.as_csv(selection))

@@ -13,6 +13,7 @@ from click.core import ParameterSource
 import scriptlift
 from runtime_lib.input_files import InputError, telling_doubts
 from runtime_lib.runner.command import PATH, encoding_option
+from runtime_lib.runner.progress import without_progress
 from scriptlift.driver.source_options import is_module, module_named
 from transpile.registry import DIALECTS, by_extension
 
@@ -34,10 +35,12 @@ def source_options(command: F) -> F:
     dialect = click.option(
         "--dialect",
         type=click.Choice(list(DIALECTS), case_sensitive=False),
-        help="Default: by the file's extension, then by its content.",
+        help="The script's language. By default its extension or its content tells.",
     )
     keep_going = click.option(
-        "--keep-going", is_flag=True, help="Put a raise in place of each statement with an error."
+        "--keep-going",
+        is_flag=True,
+        help="Convert despite errors. A faulty statement then fails only if it runs.",
     )
     return dialect(module_option(keep_going(encoding_option(command))))
 
@@ -91,11 +94,12 @@ def _given(names: Collection[str]) -> list[str]:
 
 def tell(message: str) -> None:
     if message:
-        click.echo(message, err=True)
+        with without_progress():
+            click.echo(message, err=True)
 
 
 expose_option = click.option(
-    "--expose", is_flag=True, help="eWON: keep every name within reach of web forms."
+    "--expose", is_flag=True, help="eWON: let commands from web forms use any variable or label."
 )
 
 target_option = click.option(
@@ -104,6 +108,16 @@ target_option = click.option(
     type=click.Choice(["python", "cython"]),
     default="python",
     callback=lambda _, __, target: target == "cython",
-    help="cython adds a .pxd, and a project that pip builds.",
+    help="With cython, also write the files that pip needs to compile the module.",
 )
-scenario_option = click.option("--scenario", type=PATH, metavar="F.toml", help="Inputs and peers.")
+date_order_option = click.option(
+    "--date-order",
+    type=click.Choice(["dmy", "mdy"], case_sensitive=False),
+    help="Whether a log's date such as 03/04/2026 has the day or the month first.",
+)
+scenario_option = click.option(
+    "--scenario",
+    type=PATH,
+    metavar="F.toml",
+    help="A scenario: the inputs, the peers' answers and what is expected.",
+)

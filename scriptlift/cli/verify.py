@@ -9,7 +9,9 @@ import click
 from runtime_lib.input_files import InputError
 from runtime_lib.kernel.fields import parse_duration
 from runtime_lib.runner.command import PATH, config_option
+from runtime_lib.runner.progress import showing_progress
 from scriptlift.cli.options import (
+    date_order_option,
     refusals,
     refuse_options,
     scenario_option,
@@ -41,7 +43,7 @@ if TYPE_CHECKING:
     "count",
     type=click.IntRange(0),
     default=DEFAULT_COUNT,
-    help=f"How many to generate. Default: {DEFAULT_COUNT}.",
+    help=f"How many scenarios to generate. Default: {DEFAULT_COUNT}.",
 )
 @click.option("--seed", type=int, default=0, help="Another seed gives other scenarios.")
 @click.option(
@@ -63,7 +65,12 @@ if TYPE_CHECKING:
     metavar="FOLDER",
     help="Keep the scenarios that give the coverage as a pytest suite, in this new folder.",
 )
-@click.option("--replay", type=PATH, metavar="LOG", help="Compare with an ircall.bin or CSV log.")
+@click.option(
+    "--replay",
+    type=PATH,
+    metavar="LOG",
+    help="Compare with the device's log: an ircall.bin, a CSV file or an .xlsx file.",
+)
 @click.option(
     "--within",
     type=parse_duration,
@@ -90,6 +97,7 @@ if TYPE_CHECKING:
     metavar="NAME",
     help="Leave out a point, or a kind of record such as mail. It may be given more than once.",
 )
+@date_order_option
 @source_options
 @config_option
 def verify(source: Path, save: Path | None, **given: Any) -> None:
@@ -102,7 +110,7 @@ def verify(source: Path, save: Path | None, **given: Any) -> None:
     if given["replay"]:
         refuse_options("with --replay", "count", "seed", "save", "min_coverage", "save_tests")
     else:
-        refuse_options("without --replay", "within", "tolerance")
+        refuse_options("without --replay", "within", "tolerance", "date_order")
     if not given["count"]:
         refuse_options("with --scenarios 0", "seed")
     if given["against"]:
@@ -112,12 +120,18 @@ def verify(source: Path, save: Path | None, **given: Any) -> None:
     with refusals():
         if save and save.exists():
             raise InputError(save, "the file is there already")
-        pairing = Pairing.of(source, given["against"], SourceOptions(**how), fresh=given["fresh"])
+        with showing_progress(lambda: "Converting"):
+            pairing = Pairing.of(
+                source, given["against"], SourceOptions(**how), fresh=given["fresh"]
+            )
         warn_of_other_dialects([pairing.compiled.report.dialect])
         tell(pairing.compiled.report.text())
         if log := given["replay"]:
             within = Tolerances(given["within"], given["tolerance"])
-            result = log_comparison.replay(pairing, log, given["scenario"], selection, within)
+            with showing_progress(lambda: "Replaying the log"):
+                result = log_comparison.replay(
+                    pairing, log, given["scenario"], selection, within, given["date_order"]
+                )
         else:
             result = _compared(pairing, selection, given)
         click.echo(result.summary())

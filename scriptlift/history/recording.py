@@ -3,7 +3,7 @@
 import os
 import re
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -20,14 +20,19 @@ from runtime_lib.input_files import InputError, decode_text, reason
 from runtime_lib.kernel.log_time import from_milliseconds, to_milliseconds
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.state import State
+from runtime_lib.numbers import f32
 from runtime_lib.plotting import MOST_SERIES, plot
+from runtime_lib.tables import split_unit
+from runtime_lib.workbooks import is_workbook
 from scriptlift.history.csv_cells import text_cell
 from scriptlift.history.event_logs import LOG_HEADERS
+from scriptlift.history.log_tables import LogTable
 from scriptlift.history.state_folders import stored_samples
 
 CSV_HEADER = "time,tag,value,quality,first_after_start,tag_id\r\n"
 _QUALITIES = ("bad", "uncertain", "uncertain", "good")
 _CAPTURE_MARKS = (b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\x07", b"\x7e\xff")
+_QUALITY_CODES = {"good": archive.GOOD, "uncertain": archive.UNCERTAIN, "bad": archive.BAD}
 _LARGEST_INSTANT, _BATCH = 2**25, 16384
 _NO_TIME = -1
 """An inst_val does not say when it was made."""
@@ -44,7 +49,7 @@ class Selection:
 
 
 class Recording:
-    """An ircall.bin, an inst_val, or a state folder. Raises InputError."""
+    """An ircall.bin, an inst_val, a log in text, or a state folder. Raises InputError."""
 
     def __init__(
         self,
@@ -52,11 +57,14 @@ class Recording:
         tag_list: Path | None,
         warn: Callable[[str], object],
         database: int | None = None,
+        date_order: str | None = None,
     ) -> None:
         self.source, self._warn = source, warn
         self.on_progress: Callable[[float], object] = lambda _: None
         """Is told how much has been read, from 0 to 1."""
         self._values: list[instant.Instant] | None = None
+        self._is_table = False
+        self._logged: list[Sample] | None = None
         self.names: dict[int, str] = {}
         self._stored = stored_samples(source, database) if source.is_dir() else None
         if self._stored:
@@ -74,8 +82,12 @@ class Recording:
                 for record in tags or ()
                 if record["Id"].strip()
             }
+        if self._is_table:
+            self._table = LogTable(source, lambda: self.names, warn, date_order)
 
     def batches(self, selection: Selection) -> Batches:
+        if self._is_table and self._logged is None:
+            self._logged = self._from_table(selection.tags)
         ids = {self._id_of(tag) for tag in selection.tags}
         if self._values is not None and (selection.first or selection.last):
             raise InputError(self.source, "an inst_val has no times to choose by")
@@ -99,7 +111,11 @@ class Recording:
         batches = self.batches(selection)
         yield CSV_HEADER.encode()
         label = lru_cache(None)(lambda tag: text_cell(self.name(tag)))
-        ending = lru_cache(None)(lambda *row: f"{_QUALITIES[row[0]]},{row[1]},{row[2]}\r\n")
+        ending = lru_cache(None)(
+            lambda *row: (
+                f"{_QUALITIES[row[0]]},{row[1]},{'' if self._logged and row[2] < 0 else row[2]}\r\n"
+            )
+        )
         for batch in batches:
             values = _spelled([sample[3] for sample in batch])
             lines = [
@@ -133,6 +149,10 @@ class Recording:
         if self._stored and not self._stored.is_of_ewon:
             raise InputError("--state", "only an eWON's history can be loaded into a state folder")
         batches = self.batches(selection)
+        chosen = map(self._id_of, selection.tags) if selection.tags else self.names
+        if self._logged and (unknown := [tag for tag in chosen if tag < 0]):
+            cause = f"the tag list has no id for {self.name(unknown[0])}; give the list with --tags"
+            raise InputError(self.source, cause)
         with closing(State(state)) as retained, closing(Archive(state)) as kept:
             if self._values is None:
                 said = self._load_samples(kept, batches)
@@ -170,13 +190,15 @@ class Recording:
                     )
                 elif not ircall.is_ircall(start):
                     self._values = self._instant_values(start + file.read(_LARGEST_INSTANT))
+                    self._is_table = self._values is None
         except OSError as error:
             raise InputError(self.source, f"cannot read the file: {reason(error)}") from None
         for position, row in enumerate(self._values or ()):
             if row.name:
                 self.names[row.tag or -position] = row.name
 
-    def _instant_values(self, data: bytes) -> list[instant.Instant]:
+    def _instant_values(self, data: bytes) -> list[instant.Instant] | None:
+        """Return None for what may be a log in text."""
         if instant.is_binary(data):
             return instant.read_binary(data, self.source, self._warn)
         plain = data[:2000].lower().translate(None, b"\0 _")
@@ -186,11 +208,43 @@ class Recording:
             and b"timeint" not in plain
         ):
             return instant.read_text(decode_text(data, self.source), self.source)
+        if is_workbook(data) or b"time" in plain or b"date" in plain:
+            return None
         is_dump = self.source.suffix.lower() == ".ppp" or data.startswith(_CAPTURE_MARKS)
         what = (
             "a capture of PPP traffic, such as dump.ppp, and" if is_dump else "some other file, and"
         )
-        raise InputError(self.source, f"this is {what} no ircall.bin, inst_val.bin or inst_val.txt")
+        raise InputError(
+            self.source, f"this is {what} no ircall.bin, inst_val or table of times and values"
+        )
+
+    def _from_table(self, asked: Sequence[str]) -> list[Sample]:
+        """A tag that the tag list does not have gets a negative id."""
+        if self._table.lacks_name and len(asked) != 1:
+            cause = "this export of one tag does not say which tag it is; name it with --tag"
+            raise InputError(self.source, cause)
+        ids = {name.lower(): number for number, name in self.names.items()}
+        samples: list[Sample] = []
+        counts: Counter[int] = Counter()
+        for entry in self._table.entries(*asked[:1]):
+            name = (
+                split_unit(entry.point)[0]
+                if split_unit(entry.point)[0].lower() in ids
+                else entry.point
+            )
+            if (key := name.lower()) not in ids:
+                is_id = re.fullmatch(r"#?\d{1,9}", name)
+                ids[key] = int(name.lstrip("#")) if is_id else -len(ids) - 1
+                self.names.update({} if is_id else {ids[key]: name})
+            time, quality = to_milliseconds(entry.time), _QUALITY_CODES[entry.quality]
+            value = f32(entry.value) if isinstance(entry.value, float) else entry.value
+            samples.append(
+                (time, counts[time // 1000], ids[key], value, entry.is_after_start + 0, quality)
+            )
+            counts[time // 1000] += 1
+        if not samples:
+            self._warn(f"{self.source}: the log holds no value")
+        return samples
 
     def _id_of(self, tag: str) -> int:
         by_name = {name.lower(): number for number, name in self.names.items()}
@@ -202,7 +256,9 @@ class Recording:
         raise InputError("--tag", f"there is no tag {tag!r}{hint}")
 
     def _all(self) -> Batches:
-        if self._values is not None:
+        if self._logged is not None:
+            yield self._logged
+        elif self._values is not None:
             yield [
                 (_NO_TIME, 0, row.tag or -position, row.value, 0, row.quality >> 6 & 3)
                 for position, row in enumerate(self._values)

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from pathlib import Path
 
 from runtime_lib.kernel.record_kinds import FIELDS
 from runtime_lib.kernel.scenario import Scenario
 from runtime_lib.runner.session import RunOptions, run_program
+from runtime_lib.suggestions import did_you_mean
 from scriptlift.driver.source_options import DEFAULT_COUNT
 from scriptlift.verification.differences import explained
 from scriptlift.verification.pairing import Pairing
@@ -130,8 +130,7 @@ class _Evidence:
             gaps.append("the script dies in every scenario, before all of its lines have run")
         for name in self._selection.outputs:
             if not any(is_about(record, name) for record in self._written.values()):
-                near = get_close_matches(name, self._written, 1)
-                hint = f"; did you mean {near[0]}?" if near else ""
+                hint = did_you_mean(name, self._written)
                 gaps.append(f"the script never wrote {name}, so it was not compared{hint}")
         if not (gaps or self._has_effect):
             gaps.append("the script wrote, sent and printed nothing that could be compared")

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from runtime_lib.input_files import InputError
+from runtime_lib.input_files import InputError, telling_doubts
 from runtime_lib.kernel.fields import spell_duration
 from runtime_lib.kernel.scenario import Scenario
 from scriptlift.history.log_files import read_log
+from scriptlift.verification.log_columns import LogColumns
 from scriptlift.verification.log_replay import Replay, Tolerances
 from scriptlift.verification.pairing import Pairing
 from scriptlift.verification.result import Verification
@@ -20,10 +21,14 @@ def replay(
     scenario: Path | None,
     selection: Selection,
     within: Tolerances,
+    date_order: str | None = None,
 ) -> Verification:
     result, module = Verification(str(log_file), pairing.module_title), pairing.module
-    log = read_log(log_file, module.folder, pairing.config, result.notes.append)
+    with telling_doubts(lambda doubt: result.notes.append(str(doubt))):
+        log = read_log(log_file, module.folder, pairing.config, result.notes.append, date_order)
     given = Scenario.load(scenario) if scenario else Scenario()
+    columns = LogColumns(module, pairing.config, given)
+    log = columns.matched(log, log_file, result.notes.append)
 
     def replayed(outputs: Iterable[str]) -> Replay:
         return Replay(module, pairing.config, given, log, set(outputs))
@@ -40,7 +45,14 @@ def replay(
     logged = {name: signal for name, signal in run.logged.items() if name not in ignored}
     if not logged:
         cause = "it has none of the points that the program writes; name them with --output"
+        if columns.unmatched:
+            cause += f". These columns match no point: {_listed(list(columns.unmatched.values()))}"
         raise InputError(log_file, "--ignore leaves no output to compare" if ignored else cause)
+    for name, signal in logged.items():
+        words = [value for value in signal.values if isinstance(value, str)]
+        if words and not run.writes_text(name):
+            cause = f"{name} is {words[0]!r} here, but the program gives it numbers"
+            raise InputError(log_file, f"{cause}; replace such words by their numbers")
     result.scenarios, result.seconds = 1, (log[-1].time - log[0].time).total_seconds()
     result.records = sum(len(signal.times) for signal in logged.values())
     result.mismatches = [found for found in run.mismatches(within) if found.point in logged]
@@ -53,14 +65,21 @@ def replay(
         elif within.seconds >= result.seconds:
             result.failures.append("--within is as long as the log, so any timing would pass")
     listings = {
-        "Inputs": [name for name in run.names if not run.is_output(name)],
+        "WARNING: these columns match no point that the program names": list(
+            columns.unmatched.values()
+        ),
+        "Inputs": [
+            name for name in run.names if not (run.is_output(name) or name in columns.unmatched)
+        ],
         "Outputs": list(logged),
-        "Never change in the log, so they show little": steady,
-        "Logged at intervals, so compared only then": [
+        "Outputs that never change in the log, and so prove little": steady,
+        "Outputs that are logged at intervals, and compared only at those times": [
             name for name, signal in logged.items() if signal.is_sampled
         ],
         "Ignored": ignored,
-        "Left out": [f"{name} ({why})" for name, why in run.refused.items()],
+        "Left out": [
+            f"{name} ({why})" for name, why in run.refused.items() if name not in columns.unmatched
+        ],
     }
     result.notes += [f"{title}: {_listed(found)}" for title, found in listings.items() if found]
     result.notes.append(

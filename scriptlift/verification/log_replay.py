@@ -9,7 +9,6 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import groupby, pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from runtime_lib.controller.base import Controller
 from runtime_lib.kernel.clock import SECOND, microseconds
@@ -20,18 +19,11 @@ from runtime_lib.kernel.scenario import Scenario
 from runtime_lib.kernel.scheduler import Phase
 from runtime_lib.kernel.trace import Record, shortest
 from runtime_lib.runner.runnable import Runnable, set_up
+from scriptlift.history.log_tables import Entry
 
 _FEWEST_SAMPLES, _JITTER = 4, 0.1
 _BOOT = timedelta(minutes=1)
 """The values that a device marks as its first after a start lie within this."""
-
-
-class Entry(NamedTuple):
-    time: datetime
-    point: str
-    value: Value
-    quality: Quality = Quality.GOOD
-    is_after_start: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +109,7 @@ class Replay:
         """The point that each name of the log stands for."""
         self.refused: dict[str, str] = {}
         self.written: set[str] = set()
+        self._numeric: set[str] = set()
         self.died: str | None = None
         self._ours: dict[str, Signal] = {}
         kernel = Kernel(None, self._start, scenario.tick)
@@ -128,6 +121,9 @@ class Replay:
     def is_output(self, logged_name: str) -> bool:
         names = {logged_name.lower(), self.names.get(logged_name, "").lower()}
         return logged_name in self.names and bool(names & self._outputs)
+
+    def writes_text(self, logged_name: str) -> bool:
+        return self.names[logged_name].lower() not in self._numeric
 
     @cached_property
     def logged(self) -> dict[str, Signal]:
@@ -240,6 +236,8 @@ class Replay:
     def _note(self, record: Record) -> None:
         if record["kind"] == "write":
             self.written.add(record["point"])
+            if not isinstance(record["value"], str):
+                self._numeric.add(record["point"].lower())
         if record["kind"] in ("write", "input"):
             signal = self._ours.get(record["point"]) or self._ours.get(record["point"].lower())
             if signal and record["value"] != signal.values[-1]:

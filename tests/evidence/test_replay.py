@@ -98,7 +98,7 @@ def test_the_tolerances_decide(replay):
 
 def test_an_output_that_is_logged_at_intervals_is_compared_only_then(replay):
     result = replay(as_rows({0: 0, 120: 1, 240: 1, 360: 0, 480: 1}))
-    assert result.ok and "compared only then: Pump" in result.summary()
+    assert result.ok and "compared only at those times: Pump" in result.summary()
 
 
 def test_a_log_of_a_dxm_may_use_the_configurations_names(replay):
@@ -107,7 +107,7 @@ def test_a_log_of_a_dxm_may_use_the_configurations_names(replay):
     log += "30,50,,,\n31,,{},,\n60,,,,2"
     result = replay(log.format(0).encode(), source, within=3)
     assert result.ok and "Outputs: 200:501, Pump starts" in result.notes
-    assert "Left out: Other (there is no register" in result.summary()
+    assert "match no point that the program names: Other" in result.summary()
     assert replay(log.format(1).encode(), source, within=3).mismatches[0].point == "200:501"
 
 
