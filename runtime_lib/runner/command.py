@@ -17,6 +17,7 @@ from runtime_lib.controller.base import Controller
 from runtime_lib.input_files import InputError
 from runtime_lib.kernel.fields import parse_address, parse_date_time, parse_duration
 from runtime_lib.runner.output_streams import Console
+from runtime_lib.runner.progress import without_progress
 from runtime_lib.runner.runnable import Runnable, runnable_of
 from runtime_lib.runner.session import RunOptions, run_program
 
@@ -62,17 +63,34 @@ _RUN_OPTIONS = (
         metavar="DATE",
         help="The controller's date and time at the start, such as 2026-01-05T08:00:00.",
     ),
-    click.option("--scenario", type=PATH, metavar="F.toml", help="Inputs, peers, expectations."),
-    click.option("--trace", type=PATH, metavar="F.jsonl", help="Write all that happens here."),
-    click.option("--state", type=PATH, metavar="FOLDER", help="Keep the device's files here."),
+    click.option(
+        "--scenario",
+        type=PATH,
+        metavar="F.toml",
+        help="A scenario: the inputs, the peers' answers and what is expected.",
+    ),
+    click.option(
+        "--trace", type=PATH, metavar="F.jsonl", help="Record everything that happens in this file."
+    ),
+    click.option(
+        "--state",
+        type=PATH,
+        metavar="FOLDER",
+        help="Keep retained values, files and history in this folder from run to run.",
+    ),
     click.option("--realtime", is_flag=True, help="Follow the real clock, until stopped."),
     click.option(
         "--web",
         type=parse_address,
         metavar="[HOST:]PORT",
-        help="Serve the live page and the controller's own, in real time. Default host: 127.0.0.1.",
+        help="Serve the live page and the controller's own pages. Default host: 127.0.0.1.",
     ),
-    click.option("--site", type=PATH, metavar="F.toml", help="Use real links, in real time."),
+    click.option(
+        "--site",
+        type=PATH,
+        metavar="F.toml",
+        help="Use the real devices and servers that this site file names.",
+    ),
     click.option(
         "--shadow", is_flag=True, help="With --site: write and send nothing, and compare outputs."
     ),
@@ -104,7 +122,8 @@ def run_and_exit(runnable: Runnable, options: RunOptions) -> NoReturn:
     def tell(message: str) -> None:
         if not options.site:  # There each line has been flushed, and a failure is no error.
             sys.stdout.flush()
-        click.echo(message, err=True)
+        with nullcontext() if options.site else without_progress():
+            click.echo(message, err=True)
 
     try:
         with _within_memory():

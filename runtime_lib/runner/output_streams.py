@@ -5,7 +5,7 @@ On a site, none of them can stop control, whether it fails or only blocks.
 
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,6 +17,7 @@ from runtime_lib.byte_text import as_shown
 from runtime_lib.input_files import InputError, reason
 from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.trace import Record, to_json
+from runtime_lib.runner.progress import without_progress
 
 _QUIET_SECONDS, _MOST_REMEMBERED = 60, 1000
 _MOST_WAITING, _LAST_SECONDS, _BATCH = 100_000, 2, 2**16
@@ -119,6 +120,7 @@ class OutputStreams(ExitStack):
         self._kernel, self._is_real, self._is_on_site = kernel, is_real, is_on_site
         self._streams: list[_Stream] = []
         self._print: Write | None = None
+        self._is_at_terminal = bool(console and not is_real and console.output.isatty())
         if console:
             self._print, warn = partial(self._show, console.output), console.warn
             if is_on_site:
@@ -144,7 +146,8 @@ class OutputStreams(ExitStack):
             self._print(as_shown(record["text"]))
 
     def _show(self, output: TextIO, text: str) -> None:
-        output.write(text)
+        with without_progress(text) if self._is_at_terminal else nullcontext():
+            output.write(text)
         if self._is_real:
             output.flush()
 
