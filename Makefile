@@ -33,10 +33,12 @@ bench: .venv/ready
 	$(DEV)/python benchmarks/speed.py
 	$(DEV)/python benchmarks/conversion.py
 
-# Rewrites what is made from the source: the examples' Python and the tables in docs/.
+# Rewrites what is made from the source: the examples' Python, and the tables and schemas in docs/.
 generated: .venv/ready
 	$(DEV)/scriptlift convert examples --force
 	$(DEV)/python docs/tables.py
+	$(DEV)/scriptlift schema site > docs/site.schema.json
+	$(DEV)/scriptlift schema scenario > docs/scenario.schema.json
 
 .venv-demo/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-demo

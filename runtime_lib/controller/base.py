@@ -19,6 +19,7 @@ from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.fields import Field
 from runtime_lib.kernel.points import Point, PointError, Quality, Value
 from runtime_lib.kernel.scenario import Setting, Step
+from runtime_lib.kernel.scenario_shapes import OwnShapes
 from runtime_lib.kernel.scheduler import Action
 from runtime_lib.kernel.state import State
 from runtime_lib.web.replies import READ_ONLY, Refusal
@@ -38,6 +39,8 @@ class Controller(ABC):
 
     entry_points: tuple[str, ...] = ("main",)
     """The methods at which a program begins. It needs at least one."""
+    shapes: OwnShapes
+    """The keys that it adds to a scenario. `scenario_settings` and `scenario_steps` take them."""
     errors_are_final = False
     """Whether an error that nothing handles ends the program, whatever else is going on."""
     keeps_utc = False

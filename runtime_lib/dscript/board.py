@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator
-from difflib import get_close_matches
 from functools import partial
 from random import Random, SystemRandom
 from typing import TYPE_CHECKING, Any
@@ -18,6 +17,7 @@ from runtime_lib.dscript.network import Network
 from runtime_lib.dscript.panel import BoardPanel
 from runtime_lib.dscript.ports import Port, Ports
 from runtime_lib.dscript.rig import Rig
+from runtime_lib.dscript.shapes import DEVICE, SHAPES
 from runtime_lib.dscript.system import System
 from runtime_lib.dscript.threads import Thread, Threads
 from runtime_lib.dscript.variables import Variables
@@ -30,6 +30,7 @@ from runtime_lib.kernel.scenario import Setting
 from runtime_lib.kernel.scheduler import Action, Event
 from runtime_lib.masking import is_secret_name
 from runtime_lib.runner.standalone import StandaloneController
+from runtime_lib.suggestions import did_you_mean
 
 if TYPE_CHECKING:
     from runtime_lib.controller.hookup import Hookup
@@ -44,6 +45,8 @@ class Board(StandaloneController):
 
     errors_are_final = True
     keeps_utc = True
+
+    shapes = SHAPES
 
     def _build(self) -> None:
         kernel = self.kernel
@@ -90,8 +93,7 @@ class Board(StandaloneController):
             return self.ports.point(name)
         if self.variables.knows(name):
             return self.variables.point(name)
-        near = get_close_matches(name, [*self.ports.named, *self.variables.declared], 1)
-        hint = f"; did you mean {near[0]}?" if near else ""
+        hint = did_you_mean(name, [*self.ports.named, *self.variables.declared])
         raise PointError(f"the program declares no port or global variable {name!r}{hint}")
 
     def points(self) -> list[Point]:
@@ -277,7 +279,7 @@ class Board(StandaloneController):
         self._reset = self.kernel.scheduler.after(_RESET_TIME, self._boot)
 
     def _set_up(self, table: Field) -> None:
-        given = table.table(["boot_time", "clock_sync", "mac", "usb", "aliases"])
+        given = DEVICE.keys(table)
         for key in given.keys() & {"boot_time", "clock_sync"}:
             setattr(self.rig, key, given[key].duration())
         if "mac" in given:

@@ -26,6 +26,7 @@ from runtime_lib.dxm.random_numbers import RandomNumbers
 from runtime_lib.dxm.registers import LOCAL, Registers
 from runtime_lib.dxm.rules import Poller, start_pollers
 from runtime_lib.dxm.schedule import Schedule
+from runtime_lib.dxm.shapes import DEVICE, SHAPES
 from runtime_lib.dxm.strict import StrictMaths
 from runtime_lib.dxm.values import Real, Value, or_zero, to_long, undef
 from runtime_lib.io.disk import Disk
@@ -60,6 +61,8 @@ class Dxm(StandaloneController):
     """An emulated Banner DXM. Converted programs call it, and tests drive it."""
 
     errors_are_final = True
+
+    shapes = SHAPES
 
     def _build(self) -> None:
         self.setup = load_configuration(self._folder, self._config)
@@ -317,7 +320,7 @@ class Dxm(StandaloneController):
         return (self.kernel.clock.now() - self._booted_at) // 1000 % 2**32
 
     def _set_up(self, table: Field) -> None:
-        given = table.table(["uptime", "timers", "api"])
+        given = DEVICE.keys(table)
         if "uptime" in given:
             self._head_start = microseconds(given["uptime"].duration())
         for key, period in given["timers"].table().items() if "timers" in given else ():

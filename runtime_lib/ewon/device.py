@@ -20,6 +20,7 @@ from runtime_lib.ewon.ioserver import IoServers
 from runtime_lib.ewon.mqtt import Mqtt
 from runtime_lib.ewon.saved import Saved
 from runtime_lib.ewon.settings import InfoBlock, SettingsBlock, TagBlock, UserBlock
+from runtime_lib.ewon.shapes import DEVICE, SHAPES, SMS
 from runtime_lib.ewon.status import Status
 from runtime_lib.ewon.tag_database import Tags
 from runtime_lib.ewon.unconverted import unconverted
@@ -45,6 +46,7 @@ class Ewon(Status):
 
     entry_points = ("init_section", "cyclic_section")
     home_page = "/usr/"
+    shapes = SHAPES
 
     def _build(self) -> None:
         super()._build()
@@ -250,7 +252,7 @@ class Ewon(Status):
         return False
 
     def _set_up(self, table: Field) -> None:
-        given = table.table(["serial_number", "real_format", "history_limit", "sys", "com", "inf"])
+        given = DEVICE.keys(table)
         if "serial_number" in given:
             self.serial_number = given["serial_number"].text()
         if "real_format" in given:
@@ -259,8 +261,6 @@ class Ewon(Status):
                 given["real_format"].fail('expected a format such as "%.7g" or "%.2f"')
         if "history_limit" in given:
             self.archive.limit = given["history_limit"].integer()
-            if self.archive.limit < 1:
-                given["history_limit"].fail("expected a number of records, 1 or more")
         blocks = {"sys": self.system_config, "com": self.com_config}
         for key in given.keys() & {"sys", "com", "inf"}:
             for name, at in given[key].table().items():
@@ -276,7 +276,7 @@ class Ewon(Status):
                 content.fail(str(error))
 
     def _sms_step(self, entry: Field) -> Action:
-        given = entry.table(["from", "text"], required=["from", "text"])
+        given = SMS.keys(entry)
         sender, text = given["from"].text(), given["text"].text()
         return lambda: self.receive_sms(sender, text)
 

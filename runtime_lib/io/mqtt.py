@@ -6,6 +6,7 @@ from typing import Protocol
 from runtime_lib.byte_text import to_text
 from runtime_lib.io.peers import LATENCY, Peers, payload
 from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.scenario_shapes import MQTT
 from runtime_lib.kernel.scheduler import Action, Event
 
 
@@ -85,7 +86,7 @@ class EmulatedMqtt:
         self._follow_link()
 
     def publish_step(self, entry: Field) -> Action:
-        given = entry.table(["topic", "payload", "hex", "retain"], required=["topic"])
+        given = MQTT.keys(entry)
         topic, data = given["topic"].text(), payload(given, "payload")
         retain = "retain" in given and given["retain"].flag()
 

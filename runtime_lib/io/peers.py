@@ -12,6 +12,7 @@ from functools import partial
 from runtime_lib.byte_text import to_bytes
 from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.scenario_shapes import REPLY
 from runtime_lib.kernel.scheduler import Action
 
 LATENCY = 0.1
@@ -85,9 +86,8 @@ class Peers:
         return partial(self.switch, *map(link_name, links.each()), up=up)
 
     def add_replies(self, entries: Field) -> None:
-        keys = ("link", "when", "when_hex", "data", "hex", "after", "status", "headers", "error")
         for entry in entries.each():
-            given = entry.table([*keys, "times"], required=["link"])
+            given = REPLY.keys(entry)
             reply = Reply(
                 link_name(given["link"]), payload(given, "when", "when_hex"), payload(given)
             )

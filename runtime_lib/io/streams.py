@@ -7,6 +7,7 @@ from runtime_lib.byte_text import to_text
 from runtime_lib.io.peers import LATENCY, Peers, covers, link_name, payload
 from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.scenario_shapes import RECEIVE
 from runtime_lib.kernel.scheduler import Action
 
 
@@ -145,7 +146,7 @@ class EmulatedStreams:
             self._attached.pop().connected = False
 
     def receive_step(self, entry: Field) -> Action:
-        given = entry.table(["link", "data", "hex"], required=["link"])
+        given = RECEIVE.keys(entry)
         link, data = link_name(given["link"]), payload(given)
 
         def receive() -> None:

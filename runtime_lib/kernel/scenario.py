@@ -12,6 +12,7 @@ from runtime_lib.kernel.clock import microseconds
 from runtime_lib.kernel.core import DEFAULT_TICK, Kernel
 from runtime_lib.kernel.expectations import Expectations
 from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.scenario_shapes import OwnShapes, scenario_shape, step_shape
 from runtime_lib.kernel.scheduler import Action, Phase
 
 SCENARIO_FORMAT = 1
@@ -22,8 +23,6 @@ Setting = Callable[[Field], object]
 
 Step = Callable[[Field], Action]
 """Checks a key of an [[at]] table before the run starts, and gives what to do at its time."""
-
-_FRAME_KEYS = ("format", "duration", "start", "tick", "watchdog", "at")
 
 
 @dataclass
@@ -62,14 +61,16 @@ class Scenario:
         settings: Mapping[str, Setting],
         steps: Mapping[str, Step],
         checks: Expectations,
+        own: OwnShapes,
     ) -> None:
         """Hand each setting to its owner and book every step."""
-        keys = self.root.table([*_FRAME_KEYS, *settings])
+        keys = scenario_shape(own).keys(self.root)
+        shape = step_shape(own)
         for key, setting in settings.items():
             if key in keys:
                 setting(keys[key])
         for entry in keys["at"].each() if "at" in keys else ():
-            step = entry.table(["time", *steps, *checks.steps], required=["time"])
+            step = shape.keys(entry)
             moment = microseconds(step.pop("time").duration())
             for key, value in step.items():
                 if key in checks.steps:

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -51,8 +51,19 @@ class Runnable:
 
 def files_of_module(module: Path) -> Path:
     """Where the device's files lie: in a backup of the module's name, or else beside it."""
-    backups = (module.with_suffix(suffixe) for suffixe in BACKUP_SUFFIXES)
-    return next((path for path in backups if path.is_file()), module.parent)
+    backups = (module.with_suffix(suffix) for suffix in BACKUP_SUFFIXES)
+    return next(filter(_is_backup, backups), module.parent)
+
+
+def _is_backup(path: Path) -> bool:
+    """A zip file of the module's name may just as well be a copy of the user's own folder."""
+    if not (path.is_file() and path.suffix == ".zip"):
+        return path.is_file()
+    import zipfile
+
+    with suppress(OSError, ValueError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return any(re.search(r"(?i)(^|[/\\])program\.bas$", name) for name in archive.namelist())
+    return False
 
 
 def runnable_of(controller: type[Controller], program: Callable[[Any], object]) -> Runnable:
@@ -91,5 +102,5 @@ def set_up(
         checks = Expectations(kernel, controller.point, runnable.code)
         steps = {key: adapt_step(step) for key, step in controller.scenario_steps().items()}
         scenario = replace(scenario, root=controller.as_its_own(scenario.root))
-        scenario.apply(kernel, controller.scenario_settings(), steps, checks)
+        scenario.apply(kernel, controller.scenario_settings(), steps, checks, controller.shapes)
         yield controller, checks

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from runtime_lib.input_files import InputError, telling_doubts
 from runtime_lib.kernel.clock import SECOND, RealClock, microseconds
 from runtime_lib.kernel.core import DEFAULT_START, Kernel
 from runtime_lib.kernel.cpu_watchdog import Stuck, cpu_watchdog
+from runtime_lib.kernel.fields import spell_duration
 from runtime_lib.kernel.realtime import (
     Stopped,
     StopSignals,
@@ -24,6 +26,7 @@ from runtime_lib.kernel.scenario import Scenario
 from runtime_lib.kernel.steering import SteeredClock
 from runtime_lib.kernel.trace import TRACE_FORMAT, Record
 from runtime_lib.runner.output_streams import Console, OutputStreams
+from runtime_lib.runner.progress import showing_progress
 from runtime_lib.runner.runnable import Runnable, set_up
 from runtime_lib.runner.summary import RunResult, Tally
 
@@ -115,7 +118,9 @@ def _session(runnable: Runnable, options: RunOptions, console: Console | None) -
             return bool((site or controller.errors_are_final) and controller.fatal_error)
 
         patience = 0 if site else scenario.watchdog * runnable.slowness  # A site has its own.
-        _run(controller, runnable, end, patience, is_serving, has_died, result)
+        is_watched = console and not options.realtime
+        with showing_progress(partial(_simulated, kernel, end)) if is_watched else nullcontext():
+            _run(controller, runnable, end, patience, is_serving, has_died, result)
 
     checks.fail_unreached()
     result.passed, result.unmet = checks.passed, len(checks.failures)
@@ -134,6 +139,11 @@ def _session(runnable: Runnable, options: RunOptions, console: Console | None) -
         "".join(record["text"] for record in result.trace if record["kind"] == "print")
     )
     return result
+
+
+def _simulated(kernel: Kernel, end: int) -> str:
+    done, whole = (spell_duration(moment // SECOND) for moment in (kernel.clock.now(), end))
+    return f"Simulated {done} of {whole}"
 
 
 def _kernel(options: RunOptions, scenario: Scenario, *, in_utc: bool) -> Kernel:

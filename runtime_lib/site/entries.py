@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,10 +13,11 @@ from runtime_lib.io.real.deliveries import MailServer, SmsGateway, TrapReceiver
 from runtime_lib.io.real.hosts import Host, split_address
 from runtime_lib.io.real.lines import Line
 from runtime_lib.kernel.fields import Field
+from runtime_lib.kernel.shapes import Table
+from runtime_lib.site import shapes
+from runtime_lib.site.shapes import CERTIFICATES, LOGIN
 
 Keys = dict[str, Field]
-LOGIN, CERTIFICATES = ("user", "password"), ("ca_file", "cert_file", "key_file")
-_MAIL_PORTS = {"starttls": 587, "tls": 465, "none": 25}
 _TRAP_OID = "1.3.6.1.4.1.8284.2.1.4.0.1"
 
 
@@ -37,16 +37,10 @@ def line_in(given: Field) -> Line:
         given.fail(str(error))
 
 
-def within(given: Field, first: int, last: int) -> int:
-    if not first <= given.integer() <= last:
-        given.fail(f"expected a number from {first} to {last}")
-    return given.integer()
-
-
-def short_form(given: Field, key: str, others: Collection[str]) -> Keys:
-    """A table that has `key`, or just that key's value."""
+def short_form(given: Field, shape: Table) -> Keys:
+    """A table, or just the value of its one required key."""
     is_table = isinstance(given.value, dict)
-    return given.table([key, *others], required=[key]) if is_table else {key: given}
+    return shape.keys(given) if is_table else dict.fromkeys(shape.required, given)
 
 
 @dataclass
@@ -64,7 +58,7 @@ class Entries:
             if is_secret:
                 given.fail('a secret comes from the environment; write { env = "NAME" }')
             return given.text()
-        name = given.table(["env"], required=["env"])["env"].text()
+        name = shapes.FROM_ENVIRONMENT.keys(given)["env"].text()
         if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
             given.fail(f"{name!r} is no name of an environment variable")
         self.variables[name] = None
@@ -99,22 +93,19 @@ class Entries:
             return address_in(given)
         if any(isinstance(value, dict) and "env" not in value for value in given.value.values()):
             given.fail("put a host's name in quotes")
-        keys = given.table(["to", *LOGIN, *CERTIFICATES, "tls", "passive", "known_hosts", "proxy"])
+        keys = shapes.HOST.keys(given)
         return self.host(address_in(keys["to"]) if "to" in keys else Host(), keys)
 
     def mail(self, given: Field) -> MailServer:
-        keys = given.table(
-            ["server", "from", "security", *LOGIN, *CERTIFICATES], ["server", "from"]
-        )
-        security = keys["security"].choice(_MAIL_PORTS) if "security" in keys else "starttls"
+        keys = shapes.MAIL.keys(given)
+        security = keys["security"].text() if "security" in keys else "starttls"
         if not re.fullmatch(r"[\w.+=-]+@[\w.-]+", keys["from"].text(), re.ASCII):
             keys["from"].fail('expected an address, such as "plant@example.com"')
-        host = self.host(address_in(keys["server"], _MAIL_PORTS[security]), keys)
+        host = self.host(address_in(keys["server"], shapes.MAIL_PORTS[security]), keys)
         return MailServer(host, keys["from"].text(), security)
 
     def sms(self, given: Field) -> SmsGateway:
-        own = ("url", "encoding", "to_field", "text_field", "fields", "headers", "proxy")
-        keys = given.table([*own, *LOGIN, *CERTIFICATES], required=["url"])
+        keys = shapes.SMS.keys(given)
 
         def texts(key: str) -> dict[str, str]:
             return (
@@ -129,7 +120,7 @@ class Entries:
         return SmsGateway(
             self.host(Host(), keys),
             url,
-            keys["encoding"].choice(["form", "json", "query"]) if "encoding" in keys else "form",
+            keys["encoding"].text() if "encoding" in keys else "form",
             keys["to_field"].text() if "to_field" in keys else "to",
             keys["text_field"].text() if "text_field" in keys else "text",
             texts("fields"),
@@ -137,7 +128,7 @@ class Entries:
         )
 
     def trap(self, given: Field) -> TrapReceiver:
-        keys = given.table(["to", "community", "oid"], required=["to"])
+        keys = shapes.TRAP.keys(given)
         oid = keys["oid"].text().lstrip(".") if "oid" in keys else _TRAP_OID
         if not re.fullmatch(r"[0-2](\.[0-9]{1,9})+", oid):
             keys["oid"].fail(f'expected numbers with dots, such as "{_TRAP_OID}"')
@@ -156,11 +147,11 @@ def patience_in(keys: Keys) -> tuple[float, int]:
     timeout = keys["timeout"].duration() if "timeout" in keys else 1
     if not 0.01 <= timeout <= 60:
         keys["timeout"].fail("expected 10ms to 60s")
-    return timeout, within(keys["retries"], 0, 10) if "retries" in keys else 1
+    return timeout, keys["retries"].integer() if "retries" in keys else 1
 
 
 def bus_in(given: Field) -> BusSettings:
-    keys = given.table(["tcp", "serial", "line", "timeout", "retries", "units", "port", "echo"])
+    keys = shapes.BUS.keys(given)
     if ("tcp" in keys) == ("serial" in keys):
         given.fail("a bus has either tcp or serial")
     if ("line" in keys) != ("serial" in keys):
@@ -175,7 +166,7 @@ def bus_in(given: Field) -> BusSettings:
         timeout,
         retries,
         _units(keys["units"]) if "units" in keys else {},
-        within(keys["port"], 0, 5) if "port" in keys else None,
+        keys["port"].integer() if "port" in keys else None,
         keys["echo"].flag() if "echo" in keys else None,
     )
 
@@ -185,8 +176,8 @@ def _units(given: Field) -> dict[int, int] | None:
         given.choice(["all"])
         return None
     if not isinstance(given.value, dict):
-        return {within(entry, 0, 255): entry.integer() for entry in given.each()}
+        return {entry.within(0, 255): entry.integer() for entry in given.each()}
     for key, entry in given.table().items():
         if not (key.isdecimal() and int(key) < 256):
             entry.fail("expected a unit's number before the =")
-    return {int(key): within(entry, 0, 255) for key, entry in given.table().items()}
+    return {int(key): entry.within(0, 255) for key, entry in given.table().items()}

@@ -10,8 +10,9 @@ from runtime_lib.io.real.mqtt import MQTT_PORT, TLS_PORT
 from runtime_lib.io.real.plc_settings import PlcSettings
 from runtime_lib.io.real.serial_ports import FRAME_GAP, SerialDevice
 from runtime_lib.kernel.fields import Field, parse_address
-from runtime_lib.site import entries
-from runtime_lib.site.entries import CERTIFICATES, LOGIN, Entries, Keys
+from runtime_lib.kernel.shapes import Either, Table
+from runtime_lib.site import entries, shapes
+from runtime_lib.site.entries import Entries, Keys
 from runtime_lib.site.plc_entries import PLC_TABLES
 from runtime_lib.site.point_entries import finite, point_in
 
@@ -19,10 +20,8 @@ SITE_FORMAT = 2
 SETTINGS = ("device", "devices", "putpar", "files", "initial")
 """These mean the same as in a scenario."""
 _SINCE_FORMAT_2 = ("emulate", "wait_for_inputs")
-_KEYS = (
-    "format", "watchdog", "listen", "connect", "serial", "modbus", "points", "safe", "hosts",
-    "mail", "sms", "trap", "publish", "shadow", "web", *PLC_TABLES, *_SINCE_FORMAT_2, *SETTINGS,
-)  # fmt: skip
+# The controller checks what is in the settings, since that differs between the dialects.
+_FILE = Table({**shapes.SITE, **dict.fromkeys(SETTINGS, Either([]))})
 _DEFAULT_WATCHDOG, _DEFAULT_GRACE = 10, 3
 
 
@@ -45,7 +44,7 @@ class Site:
     def __init__(self, path: Path, *, needs_secrets: bool = True, content: object = None) -> None:
         """With `content`, that stands for what the file has."""
         root = Field.load(path) if content is None else Field(content, str(path))
-        self._keys = keys = root.table(_KEYS)
+        self._keys = keys = _FILE.keys(root)
         self.format = keys["format"].integer() if "format" in keys else 1
         if not 1 <= self.format <= SITE_FORMAT:
             keys["format"].fail(f"this release reads site formats 1 to {SITE_FORMAT}")
@@ -59,13 +58,11 @@ class Site:
         self.watchdog = keys["watchdog"].duration() if "watchdog" in keys else _DEFAULT_WATCHDOG
         if 0 < self.watchdog < 0.1:
             keys["watchdog"].fail('expected at least 100ms, or "0s" for none')
-        listeners = self._table("listen", ["modbus", "tcp", "udp"])
+        listeners = self._table("listen")
         self.listen = {kind: _listener(kind, entry) for kind, entry in listeners.items()}
-        peers = self._table("connect", ["tcp", "udp"])
+        peers = self._table("connect")
         self.connect = {kind: entries.address_in(entry, None) for kind, entry in peers.items()}
-        self.serial = {
-            port: _serial(entry) for port, entry in self._table("serial", list("1234")).items()
-        }
+        self.serial = {port: _serial(entry) for port, entry in self._table("serial").items()}
         self.buses = {name: entries.bus_in(entry) for name, entry in self._table("modbus").items()}
         self.plcs = self._read_plcs()
         self.points = {
@@ -82,10 +79,10 @@ class Site:
             read.trap(keys["trap"]) if "trap" in keys else None,
         )
         self.publish = self._publishing(keys["publish"]) if "publish" in keys else None
-        shadow = self._table("shadow", ["grace", "tolerance"])
+        shadow = self._table("shadow")
         self.grace = shadow["grace"].duration() if "grace" in shadow else _DEFAULT_GRACE
         self.tolerance = finite(shadow["tolerance"]) if "tolerance" in shadow else 0
-        web = self._table("web", ["writes"])
+        web = self._table("web")
         self.allows_writes = "writes" in web and web["writes"].flag()
         self.allows_page_writes = self.allows_writes or (self.format == 1 and "writes" not in web)
         """Whether the controller's own pages take writes. In format 1 they do by default."""
@@ -106,8 +103,11 @@ class Site:
     def named_points(self) -> list[tuple[str, Field]]:
         return [*self._table("points").items(), *self._table("safe").items()]
 
-    def _table(self, key: str, allowed: list[str] | None = None) -> Keys:
-        return self._keys[key].table(allowed) if key in self._keys else {}
+    def _table(self, key: str) -> Keys:
+        if key not in self._keys:
+            return {}
+        shape, given = shapes.SITE[key], self._keys[key]
+        return shape.keys(given) if isinstance(shape, Table) else given.table()
 
     def _read_plcs(self) -> dict[str, PlcSettings]:
         plcs: dict[str, PlcSettings] = {}
@@ -119,7 +119,7 @@ class Site:
         return plcs
 
     def _publishing(self, given: Field) -> Publishing:
-        keys = given.table(["broker", "topic", "tls", *LOGIN, *CERTIFICATES], ["broker", "topic"])
+        keys = shapes.PUBLISH.keys(given)
         topic = keys["topic"].text().rstrip("/")
         if not topic or set(topic) & set("+#\0"):
             keys["topic"].fail('expected a topic without wildcards, such as "plant/well2"')
@@ -142,7 +142,9 @@ class Site:
 
 
 def _listener(kind: str, given: Field) -> Listener:
-    keys = entries.short_form(given, "address", ["read_only"] if kind == "modbus" else [])
+    keys = entries.short_form(
+        given, shapes.MODBUS_LISTENER if kind == "modbus" else shapes.LISTENER
+    )
     try:
         address = parse_address(str(keys["address"].point_value()))
     except ValueError as error:
@@ -151,7 +153,7 @@ def _listener(kind: str, given: Field) -> Listener:
 
 
 def _serial(given: Field) -> SerialDevice:
-    keys = entries.short_form(given, "device", ["line", "frame_gap"])
+    keys = entries.short_form(given, shapes.SERIAL_PORT)
     gap = keys["frame_gap"].duration() if "frame_gap" in keys else FRAME_GAP
     if gap > 2:
         keys["frame_gap"].fail("expected 0s to 2s")

@@ -7,7 +7,6 @@ from runtime_lib.io.logix.addresses import BACKPLANE, LOGIX_PORT
 from runtime_lib.io.opcua.addresses import UA_PORT
 from runtime_lib.io.real.plc_settings import (
     MODES,
-    POLICIES,
     LogixSettings,
     PlcSettings,
     S7Settings,
@@ -15,44 +14,41 @@ from runtime_lib.io.real.plc_settings import (
 )
 from runtime_lib.io.s7.addresses import S7_PORT, tsap_of
 from runtime_lib.kernel.fields import Field
-from runtime_lib.site.entries import LOGIN, Entries, address_in, patience_in, within
-
-_PATIENCE = ("timeout", "retries")
-_CERTIFICATES = ("cert_file", "key_file", "ca_file")
+from runtime_lib.site import shapes
+from runtime_lib.site.entries import Entries, address_in, patience_in
 
 
 def _s7(given: Field, _: Entries) -> S7Settings:
-    keys = given.table(["host", "rack", "slot", *_PATIENCE], required=["host"])
-    rack = within(keys["rack"], 0, 7) if "rack" in keys else 0
-    slot = within(keys["slot"], 0, 31) if "slot" in keys else 1
+    keys = shapes.S7.keys(given)
+    rack = keys["rack"].integer() if "rack" in keys else 0
+    slot = keys["slot"].integer() if "slot" in keys else 1
     host, (timeout, retries) = address_in(keys["host"], S7_PORT), patience_in(keys)
     return S7Settings(host=host, timeout=timeout, retries=retries, tsap=tsap_of(rack, slot))
 
 
 def _logix(given: Field, _: Entries) -> LogixSettings:
-    keys = given.table(["host", "slot", *_PATIENCE], required=["host"])
-    slot = within(keys["slot"], 0, 255) if "slot" in keys else 0
+    keys = shapes.LOGIX.keys(given)
+    slot = keys["slot"].integer() if "slot" in keys else 0
     host, (timeout, retries) = address_in(keys["host"], LOGIX_PORT), patience_in(keys)
     return LogixSettings(host=host, timeout=timeout, retries=retries, route=(BACKPLANE, slot))
 
 
 def _opcua(given: Field, entries: Entries) -> UaSettings:
-    own = ("url", "security_policy", "security_mode")
-    keys = given.table([*own, *LOGIN, *_CERTIFICATES, *_PATIENCE], required=["url"])
+    keys = shapes.OPCUA.keys(given)
     if not (found := re.fullmatch(r"opc\.tcp://([^/@]+)(/\S*)?", keys["url"].text())):
         keys["url"].fail('expected one like "opc.tcp://192.0.2.9:4840", with no user in it')
     host = address_in(Field(found[1], given.file, keys["url"].key), UA_PORT)
-    policy = keys["security_policy"].choice(POLICIES) if "security_policy" in keys else "None"
+    policy = keys["security_policy"].text() if "security_policy" in keys else "None"
     mode = "None" if policy == "None" else MODES[0]
     if "security_mode" in keys:
-        mode = keys["security_mode"].choice((*MODES, "None"))
+        mode = keys["security_mode"].text()
         if (mode == "None") != (policy == "None"):
             keys["security_mode"].fail(f"this does not go with the security_policy {policy}")
-    for key in _CERTIFICATES:
+    for key in shapes.CERTIFICATES:
         if policy == "None" and key in keys:
             keys[key].fail("a certificate has no effect without a security_policy")
         if policy != "None" and key not in keys:
-            given.fail(f"security needs {', '.join(_CERTIFICATES)}, and {key} is missing")
+            given.fail(f"security needs {', '.join(shapes.CERTIFICATES)}, and {key} is missing")
     if ("user" in keys) != ("password" in keys):
         given.fail("give both user and password, or neither")
     timeout, retries = patience_in(keys)
@@ -65,7 +61,7 @@ def _opcua(given: Field, entries: Entries) -> UaSettings:
         password=entries.text(keys["password"], is_secret=True) if "password" in keys else "",
         policy=policy,
         mode=mode,
-        certificates=tuple(entries.file(keys[key]) for key in _CERTIFICATES if key in keys),
+        certificates=tuple(entries.file(keys[key]) for key in shapes.CERTIFICATES if key in keys),
     )
 
 

@@ -8,14 +8,14 @@ from runtime_lib.io.bus.links import Location
 from runtime_lib.io.bus.values import Scale
 from runtime_lib.io.bus.wires import Direction
 from runtime_lib.io.logix.addresses import logix_tag
-from runtime_lib.io.modbus.registers import BIT, TYPES, Encoding, Place, Register, Table
+from runtime_lib.io.modbus.registers import BIT, Encoding, Place, Register, Table
 from runtime_lib.io.opcua.addresses import ua_node
 from runtime_lib.io.real.plc_settings import PlcSettings
 from runtime_lib.io.s7.addresses import S7Location, s7_location
 from runtime_lib.kernel.fields import Field
-from runtime_lib.site.entries import Keys, within
+from runtime_lib.site import shapes
+from runtime_lib.site.entries import Keys
 
-_OF_ANY_BUS = ("bus", "direction", "poll", "fallback")
 _LAYOUT_KEYS = ("type", "words", "scale", "offset", "bit")
 
 
@@ -38,7 +38,7 @@ def point_in(given: Field, modbus: Collection[str], plcs: Mapping[str, PlcSettin
     bus, period = keys["bus"].text(), keys["poll"].duration() if "poll" in keys else 1
     location: Location
     if bus in plcs:
-        given.table([*_OF_ANY_BUS, "address", "scale", "offset"], required=["address"])
+        shapes.PLC_POINT.keys(given)
         location = _on_plc(keys, plcs[bus], period)
         is_writable = not isinstance(location, S7Location) or location.is_writable
         if isinstance(location, S7Location) and not location.is_readable:
@@ -46,14 +46,12 @@ def point_in(given: Field, modbus: Collection[str], plcs: Mapping[str, PlcSettin
                 keys["poll"].fail(f"{location} cannot be read")
             period = 0
     elif bus in modbus:
-        given.table([*_OF_ANY_BUS, "unit", *Table, *_LAYOUT_KEYS])
+        shapes.MODBUS_POINT.keys(given)
         location = register = _register(given, keys)
         is_writable = register.place.table.is_writable
     else:
         keys["bus"].fail(f"there is no table [modbus.{bus}], nor one for s7, logix or opcua")
-    direction = (
-        Direction(keys["direction"].choice(list(Direction))) if "direction" in keys else None
-    )
+    direction = Direction(keys["direction"].text()) if "direction" in keys else None
     if not is_writable and direction not in (None, Direction.IN):
         keys["direction"].fail(f"{location} cannot be written")
     is_input = direction is Direction.IN or not is_writable
@@ -87,8 +85,8 @@ def _register(given: Field, keys: Keys) -> Register:
     if len(tables := [table for table in Table if table in keys]) != 1:
         given.fail(f"a point has one of the keys {', '.join(Table)}, with its number")
     table, encoding = tables[0], _encoding(keys, tables[0])
-    number = within(keys[table], 1, 65537 - encoding.size)
-    unit = within(keys["unit"], 0, 255) if "unit" in keys else 1
+    number = keys[table].within(1, 65537 - encoding.size)
+    unit = keys["unit"].integer() if "unit" in keys else 1
     return Register(Place(unit, table, number - 1), encoding)
 
 
@@ -99,11 +97,11 @@ def _encoding(keys: Keys, table: Table) -> Encoding:
         return BIT
     scale = _scale(keys)
     made = Encoding(
-        keys["type"].choice(TYPES) if "type" in keys else "uint16",
-        "words" in keys and keys["words"].choice(["high-first", "low-first"]) == "low-first",
+        keys["type"].text() if "type" in keys else "uint16",
+        "words" in keys and keys["words"].text() == "low-first",
         scale.factor,
         scale.offset,
-        within(keys["bit"], 0, 15) if "bit" in keys else None,
+        keys["bit"].integer() if "bit" in keys else None,
     )
     if made.bit is not None and made.size > 1:
         keys["bit"].fail("a bit lies in a 16-bit register")

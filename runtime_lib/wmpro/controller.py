@@ -36,6 +36,7 @@ from runtime_lib.wmpro.operations import Operations
 from runtime_lib.wmpro.plant import Plant
 from runtime_lib.wmpro.points import Points
 from runtime_lib.wmpro.scenario import Keys
+from runtime_lib.wmpro.shapes import SHAPES
 from runtime_lib.wmpro.wmshare import Importer
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ class Wmpro(Commands, StandaloneController):
 
     entry_points = ("scan",)
     errors_are_final = True
+    shapes = SHAPES
     strings_are_bytes = False
     home_page = ""
 

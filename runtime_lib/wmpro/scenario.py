@@ -14,18 +14,8 @@ from runtime_lib.wmpro.bank_layout import NUMBERS, parse_address
 from runtime_lib.wmpro.commands import Commands
 from runtime_lib.wmpro.points import Points
 from runtime_lib.wmpro.settings import COUNTS, EDITED, EXPORTS, USED, Math
+from runtime_lib.wmpro.shapes import DEVICE, EXTERNAL_DEVICE
 
-_DEVICE_KEYS = (
-    "number",
-    "name",
-    "type_id",
-    "codes",
-    "values",
-    "imports",
-    "exports",
-    "host",
-    "poll",
-)
 _HOST = re.compile(r"([\w.-]+|\[[0-9A-Fa-f:.]+\])(:\d{1,5})?", re.ASCII)
 
 
@@ -47,13 +37,11 @@ class Keys:
         }
 
     def _set_up(self, table: Field) -> None:
-        given = table.table(["byte_order", "history_limit"])
+        given = DEVICE.keys(table)
         if "history_limit" in given:
             self._plant.history.limit = given["history_limit"].integer()
-            if self._plant.history.limit < 1:
-                given["history_limit"].fail("expected a number of rows, 1 or more")
         if "byte_order" in given:
-            order = given["byte_order"].choice(["low-first", "high-first"])
+            order = given["byte_order"].text()
             self._wmpro.bus.is_high_first = order == "high-first"
 
     def _putpar(self, table: Field) -> Action:
@@ -93,7 +81,7 @@ class Keys:
         return on_points([(at, partial(switch, name, at)) for name, at in table.table().items()])
 
     def _device(self, entry: Field) -> Action:
-        given = entry.table(_DEVICE_KEYS, required=["type_id"])
+        given = EXTERNAL_DEVICE.keys(entry)
         return on_points([(entry, partial(self._add_device, given))])
 
     def _add_device(self, given: dict[str, Field]) -> None:

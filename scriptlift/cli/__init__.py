@@ -15,6 +15,7 @@ from scriptlift.cli import (
     probe,
     review,
     run,
+    schema,
     simulate,
     verify,
 )
@@ -31,10 +32,21 @@ _COMMANDS = (
     probe.probe,
     review.review,
     history.history,
+    schema.schema,
 )
 
 
-@click.group(commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Wrap each description, where click would cut it."""
+        rows = [(name, one.get_short_help_str(10**3)) for name, one in self.commands.items()]
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
+
+
+@click.group(
+    cls=_Commands, commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="scriptlift")
 def main() -> None:
     """Turn legacy controller scripts into readable Python, and run them."""
