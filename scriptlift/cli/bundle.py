@@ -7,6 +7,7 @@ import click
 
 from runtime_lib.kernel.fields import parse_address
 from runtime_lib.runner.command import PATH, config_option
+from runtime_lib.runner.progress import showing_progress
 from scriptlift.cli.options import (
     expose_option,
     refusals,
@@ -21,10 +22,12 @@ from scriptlift.driver.source_options import SourceOptions
 @click.command()
 @click.argument("source", type=PATH)
 @click.option("--site", type=PATH, required=True, metavar="F.toml", help="The site file.")
-@click.option("-o", "--output", type=PATH, required=True, metavar="FOLDER")
+@click.option(
+    "-o", "--output", type=PATH, required=True, metavar="FOLDER", help="The folder for the bundle."
+)
 @click.option("--web", type=parse_address, metavar="[HOST:]PORT", help="Also serve the live page.")
-@click.option("--force", is_flag=True, help="Replace the bundle's files in a folder that has some.")
-@click.option("--no-start", is_flag=True, help="Do not try the result under emulation.")
+@click.option("--force", is_flag=True, help="Replace an earlier bundle in that folder.")
+@click.option("--no-start", is_flag=True, help="Do not test the bundle by a short emulated run.")
 @target_option
 @expose_option
 @source_options
@@ -39,7 +42,7 @@ def bundle(
     warn_of_source_options(source)
     how["expose"] |= web is not None
     starts = not how.pop("no_start")
-    with refusals():
+    with refusals(), showing_progress(lambda: "Bundling"):
         address = Host(*web) if web else None
         reading = SourceOptions(**how)
         tell("\n".join(deployment.bundle(source, site, output, reading, address, force, starts)))

@@ -37,20 +37,29 @@ def _show_ir(step: str, program: Any) -> None:
     help="Where the Python goes. Default: beside each source.",
 )
 @target_option
-@click.option("--force", is_flag=True, help="Replace a file that is foreign or has been edited.")
+@click.option(
+    "--force",
+    is_flag=True,
+    help="Replace a file that you have edited, or that scriptlift did not write.",
+)
 @expose_option
-@click.option("--names", type=PATH, metavar="F.toml", help='Lines of OldName = "new_name".')
+@click.option(
+    "--names",
+    type=PATH,
+    metavar="F.toml",
+    help='A file with your own Python names, in lines such as OldName = "new_name".',
+)
 @click.option(
     "--secrets",
     type=click.Choice(SECRETS),
     default="source",
-    help="env makes the module read its passwords from the environment.",
+    help="With env, the module reads its passwords from environment variables.",
 )
 @click.option(
     "--val",
     type=click.Choice(VAL_MODES),
     default="expression",
-    help="eWON: number makes VAL read only numbers, which needs no evaluator.",
+    help="eWON: with number, VAL reads only numbers and not expressions.",
 )
 @click.option("--starter-site", is_flag=True, help="Also write NAME.site.toml, listing each link.")
 @click.option(
@@ -78,7 +87,7 @@ def convert(
         raise click.UsageError("these options make several files, so -o needs a file or a folder")
     with refusals():
         renames = read_renames(names) if names else {}
-    scripts, reading = batch.find_scripts(sources), SourceOptions(renames=renames, **options)
+    scripts, reading = batch.find_scripts(sources, tell), SourceOptions(renames=renames, **options)
     is_file = output is not None and output.lower().endswith(".py") and not os.path.isdir(output)
     if output and (output == "-" or is_file):
         if len(scripts) > 1:

@@ -21,7 +21,9 @@ from scriptlift.driver.source_options import SourceOptions
 
 @click.command()
 @sources_argument
-@click.option("-o", "--output", type=PATH, required=True, metavar="FOLDER")
+@click.option(
+    "-o", "--output", type=PATH, required=True, metavar="FOLDER", help="The folder for the pages."
+)
 @scenario_option
 @click.option("--force", is_flag=True, help="Replace pages that scriptlift has not written.")
 @source_options
@@ -34,12 +36,7 @@ def review(
 
     with refusals():
         reports, first_page = write_reviews(
-            sources,
-            output,
-            SourceOptions(**reading),
-            scenario,
-            force,
-            lambda text: tell(f"warning: {text}"),
+            sources, output, SourceOptions(**reading), scenario, force, tell
         )
     warn_of_other_dialects([report.dialect for report in reports])
     for report in (report for report in reports if not report.ok):

@@ -1,11 +1,13 @@
 """`scriptlift run`: run a script or a module against emulated or real hardware."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import click
 
 from runtime_lib.runner.command import PATH, run_and_exit, run_options
+from runtime_lib.runner.progress import showing_progress
 from runtime_lib.runner.session import RunOptions
 from scriptlift.cli.options import refusals, source_options, tell, warn_of_source_options
 from scriptlift.driver.source_options import TARGETS, SourceOptions, is_module
@@ -13,7 +15,12 @@ from scriptlift.driver.source_options import TARGETS, SourceOptions, is_module
 
 @click.command()
 @click.argument("program", type=PATH)
-@click.option("--target", type=click.Choice(TARGETS), default="python", help="What runs a script.")
+@click.option(
+    "--target",
+    type=click.Choice(TARGETS),
+    default="python",
+    help="Run it as Python (the default), compiled by Cython, or unconverted.",
+)
 @run_options
 @source_options
 def run(program: Path, target: str, **given: Any) -> None:
@@ -27,5 +34,7 @@ def run(program: Path, target: str, **given: Any) -> None:
         raise click.UsageError(f"--target {target} needs the script, not a converted module")
     warn_of_source_options(program)
     how = SourceOptions(config=options.config, **reading)
-    with refusals(), load(program, target, how, tell) as runnable:
+    with refusals(), ExitStack() as stack:
+        with showing_progress(lambda: "Converting"):
+            runnable = stack.enter_context(load(program, target, how, tell))
         run_and_exit(runnable, options)

@@ -23,7 +23,7 @@ _FIRST_PORT = 15020
 @click.option(
     "--old-controller",
     is_flag=True,
-    help="For a shadow run: put each expected value into its register, in place of checking it.",
+    help="For a shadow run: put each expected value into its register, and do not check it.",
 )
 @click.option(
     "--for",
@@ -43,7 +43,7 @@ _FIRST_PORT = 15020
     "--output",
     type=PATH,
     metavar="DESK.toml",
-    help="Write and play a copy of SITE whose buses are on this machine. The rest is emulated.",
+    help="Write a copy of SITE whose buses are on this machine, and simulate that.",
 )
 @click.option(
     "--port",
@@ -54,7 +54,7 @@ _FIRST_PORT = 15020
 @source_options
 @config_option
 def simulate(site_file: Path, program: Path | None, output: Path | None, **given: Any) -> None:
-    """Play a site's Modbus devices on this machine, for a rehearsal."""
+    """Simulate a site's Modbus devices on this machine, for a rehearsal."""
     from runtime_lib.kernel.scenario import Scenario
     from runtime_lib.site.file import Site
     from scriptlift.driver.deployment import hooked_up

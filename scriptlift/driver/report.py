@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from transpile.diagnostics import Diagnostic, Files, Severity
+from transpile.diagnostics import Code, Diagnostic, Files, Severity
 
 _WIDEST_QUOTE = 120
 
@@ -42,10 +42,14 @@ class Report:
         return str(Path(self.source).parent / diagnostic.file) if diagnostic.file else self.source
 
     def text(self, *, notes: bool = False) -> str:
-        """Format each diagnostic with its source line. Assumptions are grouped by their id."""
-        parts = [
-            self._shown(finding) for finding in self.diagnostics if not finding.code.startswith("A")
-        ]
+        """Format each diagnostic with its line, errors first. Assumptions are grouped by id."""
+        findings = (finding for finding in self.diagnostics if not finding.code.startswith("A"))
+        # A doubt about the encoding comes first, since it may be the cause of the errors.
+        ranked = sorted(
+            findings,
+            key=lambda one: (one.code != Code.DOUBTFUL_FILE.id, list(Severity).index(one.severity)),
+        )
+        parts = list(map(self._shown, ranked))
         resting: dict[tuple[str, str, str], dict[int, None]] = defaultdict(dict)
         for finding in self.diagnostics if notes else ():
             if finding.code.startswith("A"):

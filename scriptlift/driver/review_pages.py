@@ -47,10 +47,10 @@ def write_reviews(
     reading: SourceOptions,
     scenario: Path | None,
     force: bool,
-    warn: Callable[[str], object] = bool,
+    tell: Callable[[str], object] = bool,
 ) -> tuple[list[Report], Path | None]:
     """Write the pages, and return the reports and the page to open first. Raises InputError."""
-    scripts = batch.make_paths_unique(batch.find_scripts(sources))
+    scripts = batch.make_paths_unique(batch.find_scripts(sources, tell))
     has_index = len(scripts) > 1 or any(map(os.path.isdir, sources))
     scenarios = {path: scenario and _scenario_for(path, scenario) for path in scripts}
     if scenario and not any(scenarios.values()):
@@ -72,7 +72,7 @@ def write_reviews(
     for _, entry in made:
         if entry.counts["died"] or entry.counts["failed"]:
             what = "the program died" if entry.counts["died"] else "an expectation failed"
-            warn(f"{entry.source}: {what} in its scenario. The page has the details")
+            tell(f"warning: {entry.source}: {what} in its scenario. The page has the details")
     if has_index:
         _write(folder / _INDEX, index_page([entry for _, entry in made]), force)
     first_page = _INDEX if has_index else made[0][1].page

@@ -125,10 +125,9 @@ def test_a_folder_converts_around_its_bad_file(cli, bench):
         check=False,
     )
     assert done.returncode == 1
-    assert "4/4" in done.stderr
-    assert "Converted 3 of 4" in done.stderr
+    assert "Converted 4 of 5" in done.stderr
     assert [name for name in files() if name.startswith("out") and name.endswith(".py")] == [
-        "out/a/program.py", "out/b/program.py", "out/random_script.py",
+        "out/a/program.py", "out/b/program.py", "out/notes.py", "out/random_script.py",
     ]  # fmt: skip
 
 
