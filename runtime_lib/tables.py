@@ -14,10 +14,11 @@ MOST_TITLE_LINES = 10
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' \xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-"""Thousands or a fraction."""
 # Spreadsheets write true and false in their user's language.
 _FLAGS = dict.fromkeys(("true", "on", "yes", "wahr", "vrai", "vero", "sant", "waar"), 1.0)
 _FLAGS |= dict.fromkeys(("false", "off", "no", "falsch", "faux", "falso", "falskt", "onwaar"), 0.0)
+_TO_ASCII = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in b"+,-.0123456789"}
+"""The minus sign, and the full-width forms that a Japanese keyboard types."""
 _UNIT = re.compile(r"(.*\S)(?:\s*\[([^][]*)\]|\s*\(([^()]*)\)|(?:,| /) (\S+))")
 
 
@@ -28,7 +29,7 @@ def numbered_lines(text: str) -> Lines:
 @lru_cache(4096)
 def number_in(cell: str) -> float | None:
     """Parse a number with a decimal point or comma. An empty cell gives None. Raises ValueError."""
-    if not (text := cell.strip().lower().replace("\N{MINUS SIGN}", "-")):
+    if not (text := cell.strip().lower().translate(_TO_ASCII)):
         return None
     # Only with a fraction are several points sure to be no address or version.
     if (grouped := _GROUPED.fullmatch(text)) and (grouped[3] or grouped[1] not in ".,"):
@@ -36,6 +37,15 @@ def number_in(cell: str) -> float | None:
     if text not in _FLAGS and not _NUMBER.fullmatch(text):
         raise ValueError(text)
     return _FLAGS[text] if text in _FLAGS else float(text.replace(",", "."))
+
+
+def may_be_thousands(cell: str) -> bool:
+    """Whether a number such as 3,600 could be either grouped digits or a fraction."""
+    return bool(_EITHER.fullmatch(cell.strip()))
+
+
+def thousands_or_fraction(cell: str) -> str:
+    return f"{cell} may be thousands or a fraction; save the file without thousands separators"
 
 
 def plain(name: str) -> str:
@@ -63,10 +73,12 @@ class _DecimalMarks:
     def note(self, line: int, cells: list[str]) -> None:
         for mark in {".", ","} - self._sure:
             for cell in (cell.strip() for cell in cells if mark in cell):
-                if _EITHER.fullmatch(cell):
+                if may_be_thousands(cell):
                     self._either.setdefault(mark, (line, cell))
                 elif _NUMBER.fullmatch(cell):
                     self._sure.add(mark)
+                elif (grouped := _GROUPED.fullmatch(cell)) and grouped[3]:
+                    self._sure.add(grouped[3][0])
 
     def doubt(self, separator: str) -> tuple[int, str] | None:
         doubts = (
@@ -109,10 +121,7 @@ class Table:
                 marks.note(number, cells)
                 yield number, cells[:width]
         if doubt := marks.doubt(self._separator):
-            cause = (
-                f"{doubt[1]} may be thousands or a fraction; save it without grouping its digits"
-            )
-            raise InputError(f"{self._place}:{doubt[0]}", cause)
+            raise InputError(f"{self._place}:{doubt[0]}", thousands_or_fraction(doubt[1]))
 
     def _cells(self, number: int, line: str) -> list[str]:
         """The line's end stays in a cell whose quote is still open."""

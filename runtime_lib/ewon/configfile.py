@@ -8,7 +8,16 @@ from pathlib import Path
 from runtime_lib.byte_text import in_device_encoding
 from runtime_lib.ewon.backup import Backup, is_backup
 from runtime_lib.input_files import InputError
-from runtime_lib.tables import Lines, Table, number_in, numbered_lines, plain, split_unit
+from runtime_lib.tables import (
+    Lines,
+    Table,
+    may_be_thousands,
+    number_in,
+    numbered_lines,
+    plain,
+    split_unit,
+    thousands_or_fraction,
+)
 from runtime_lib.workbooks import read_table_text
 
 _NUMERIC_COLUMNS = (
@@ -200,6 +209,12 @@ def _tags(path: Path, lines: Lines) -> list[Fields]:
     tags: dict[str, Fields] = {}
     for number, tag in read_table(path, lines, "Name"):
         tag["Name"] = tag["Name"].strip()
+        if not tag["Name"]:
+            cause = "this row has no tag name; delete it if it holds units, totals or a remark"
+            raise InputError(f"{path}:{number}", cause)
+        is_integer, value = tag["Type"].strip() in ("2", "3"), tag["TagValue"].strip()
+        if is_integer and may_be_thousands(value):
+            raise InputError(f"{path}:{number}", thousands_or_fraction(value))
         try:
             check_tag(tag)
             if tag["Type"].strip() != "6":

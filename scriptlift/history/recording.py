@@ -242,6 +242,8 @@ class Recording:
                 (time, counts[time // 1000], ids[key], value, entry.is_after_start + 0, quality)
             )
             counts[time // 1000] += 1
+        if not samples and asked:
+            raise InputError(self.source, "the log holds no value")
         if not samples:
             self._warn(f"{self.source}: the log holds no value")
         return samples

@@ -143,6 +143,10 @@ def test_a_tag_list_from_a_spreadsheet(bench, form):
     [
         (table(delimiter=";").replace("3600", "3,600"), ":3: 3,600 may be thousands or a fraction"),
         (TABLES["decimal comma"].replace("3600", "3.600"), ":3: 3.600 may be thousands"),
+        ("Name;TagValue\nLevel;1,092.5\nRuns;3,600", ":3: 3,600 may be thousands"),
+        ("Name;TagValue\nLevel;1.092,5\nRuns;3.600", ":3: 3.600 may be thousands"),
+        ("Name;Type;TagValue\nRuns;2;3.600", ":2: 3.600 may be thousands"),
+        ("Id;Name\n1;Runs\nTotal;", ":3: this row has no tag name; delete it"),
         (table().replace("Runs", '"Runs\nper day"'), ":3: .* cannot hold a line break"),
         (table().replace("2.5", "2,5"), ":2: 5 fields, .* a decimal comma needs quotes"),
     ],
@@ -154,7 +158,13 @@ def test_an_ambiguous_table_is_refused_with_its_cause(bench, text, words):
 
 @pytest.mark.parametrize(
     ("cell", "number"),
-    [("1,092.25", 1092.25), ("1.092,25", 1092.25), ("1'092", 1092), ("\N{MINUS SIGN}1,5", -1.5)],
+    [
+        ("1,092.25", 1092.25),
+        ("1.092,25", 1092.25),
+        ("1'092", 1092),
+        ("\uff16\uff12\uff0e\uff15", 62.5),
+        ("\N{MINUS SIGN}1,5", -1.5),
+    ],
 )
 def test_numbers_as_other_countries_write_them(cell, number):
     assert number_in(cell) == number
