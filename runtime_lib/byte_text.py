@@ -34,8 +34,8 @@ def encoding_named(name: str) -> str:
         known, is_superset = "", False
     if not is_superset or known.endswith("escape") or known in ("idna", "punycode"):
         raise ValueError(
-            f"{name!r} is no encoding that a controller can use; give one such as cp1250, cp1251, "
-            "shift_jis or utf-8. A file in UTF-16 is recognised without this option"
+            f"{name!r} is not an encoding that a controller can use; give one such as cp1250, "
+            "cp1251, shift_jis or utf-8. A file in UTF-16 is recognised without this option"
         )
     # Windows saves its own supersets under these names.
     return {"iso8859-1": WESTERN, "ascii": WESTERN, "shift_jis": "cp932", "utf-8-sig": "utf-8"}.get(

@@ -111,10 +111,10 @@ class Table:
         for number, line in self._lines:
             cells = self._cells(number, line)
             if cells[-1].endswith("\n"):
-                cause = "a cell's quote is not closed; a cell cannot hold a line break"
+                cause = "a cell's quote is not closed; remove any line break from the cell"
                 raise InputError(f"{self._place}:{number}", cause)
             if any(cells[width:]):
-                cause = f"{len(cells)} fields, but the first line names {width}"
+                cause = f"this row has {len(cells)} fields, but the header has {width}"
                 hint = "; a decimal comma needs quotes here" if self._separator == "," else ""
                 raise InputError(f"{self._place}:{number}", cause + hint)
             if any(cells):

@@ -20,7 +20,7 @@ from runtime_lib.input_files import (
 from runtime_lib.tables import MOST_TITLE_LINES, key_of
 
 _LARGEST_UNPACKED, _MOST_CELLS = 256 * 2**20, 20_000_000
-_UNREADABLE = "this is no workbook that can be read; save it again as .xlsx or as CSV"
+_UNREADABLE = "this workbook cannot be read; save it again as .xlsx or as CSV"
 
 
 def is_workbook(data: bytes) -> bool:

@@ -17,28 +17,28 @@ class Code(Enum):
     UNREADABLE = (
         "E001",
         "The file is missing, cannot be read, or is not text.",
-        "Give the script as it came off the device.",
+        "Use the script file as it came from the device.",
     )
-    EMPTY = ("E002", "The file holds no statement.", "Check that the download was complete.")
+    EMPTY = ("E002", "The file contains no statement.", "Check that the download was complete.")
     UNKNOWN_DIALECT = (
         "E003",
-        "Neither the name nor the content tells the dialect.",
-        "Name it with --dialect.",
+        "Neither the file's name nor its content shows which language it is in.",
+        "Name the language with --dialect.",
     )
     NOT_WRITTEN = (
         "E004",
-        "The output cannot be written, or would replace a file that is not scriptlift's own.",
+        "The output cannot be written, or it would replace a file that scriptlift did not write.",
         "Choose another place with -o, or replace the file with --force.",
     )
     TOO_COMPLEX = (
         "E005",
-        "The program is past one of the limits on size and nesting.",
+        "The program exceeds one of the limits on size and nesting.",
         "Split the statement, or move the innermost part into a subroutine.",
     )
     BAD_CONFIG = (
         "E006",
         "The device's configuration or tag list cannot be used.",
-        "Mend it, or name another with --config.",
+        "Correct that file, or name another one with --config.",
     )
     INTERNAL = (
         "E007",
@@ -48,34 +48,42 @@ class Code(Enum):
     OLD_VERSION = (
         "E008",
         "The file is written in an earlier version of its language.",
-        "Bring it to the current version with the vendor's tools first.",
+        "First update it to the current version with the vendor's tools.",
     )
     OTHER_DIALECT = (
         "E009",
         "The file's extension belongs to one language, but its content to another.",
         "Rename the file, or name its language with --dialect.",
     )
-    SYNTAX = ("E101", "The line cannot be parsed.", "Mend the line, or use --keep-going.")
+    SYNTAX = (
+        "E101",
+        "The line has a syntax error.",
+        "Correct the line, or convert the rest with --keep-going.",
+    )
     BLOCK = (
         "E102",
-        "A block is not closed, or a closing word has no block.",
-        "Add or remove the closing word, or use --keep-going.",
+        "A block is not closed, or a word such as ENDIF has no block to close.",
+        "Add or remove the closing word, or convert the rest with --keep-going.",
     )
     UNDEFINED = (
         "E103",
         "A label or function is not defined.",
-        "Define it or mend the name, or use --keep-going.",
+        "Define it or correct the name, or convert the rest with --keep-going.",
     )
-    DUPLICATE = ("E104", "A name is defined twice.", "Rename one; --keep-going uses the first.")
+    DUPLICATE = (
+        "E104",
+        "A name is defined twice.",
+        "Rename one of them. With --keep-going, the first is used.",
+    )
     ARGUMENTS = (
         "E105",
         "A command, function or array is given arguments that it does not take.",
-        "Mend the arguments, or use --keep-going.",
+        "Correct the arguments, or convert the rest with --keep-going.",
     )
     UNSUPPORTED = (
         "E106",
-        "The form has no known meaning, so it is not converted.",
-        "Rewrite the statement, or use --keep-going.",
+        "The statement's effect on the device is not known, so it is not converted.",
+        "Rewrite the statement, or convert the rest with --keep-going.",
     )
     TYPOGRAPHY = (
         "E107",
@@ -85,17 +93,17 @@ class Code(Enum):
     MIXED_TYPES = (
         "W201",
         "Text and a number are mixed.",
-        "Convert one side, if that is what the author meant.",
+        "Check that this is intended. If not, convert one side.",
     )
     PRECEDENCE = (
         "W202",
-        "The operators bind differently from how most readers expect.",
-        "Add brackets.",
+        "The operators are evaluated in a different order than most readers expect.",
+        "Check that this order is intended, and add brackets.",
     )
     LOOSE_FORM = (
         "W203",
-        "The statement is outside the manual's grammar, and is read as its author seems to mean.",
-        "Check the converted statement.",
+        "The manual has no such form, so it is converted as its author seems to have meant it.",
+        "Check this statement in the converted Python.",
     )
     UNREACHABLE = (
         "W204",
@@ -110,13 +118,13 @@ class Code(Enum):
     )
     NOT_EMULATED = (
         "W207",
-        "The statement converts, but the runtime does not do all that it asks.",
-        "See the limits on the dialect's page of the manual.",
+        ("The statement is converted, but the runtime does less than the device does."),
+        "See the limits on this language's page in docs/.",
     )
     DISPATCH = (
         "W208",
-        "The jumps fit no nesting of loops, so the routine became a dispatch loop.",
-        "Give each loop one way in, for plainer Python.",
+        ("The routine's jumps do not form ordinary loops, so it becomes a dispatch loop."),
+        "It behaves the same. For plainer Python, never jump into the middle of a loop.",
     )
     DEVICE_TRAP = (
         "W209",
@@ -135,18 +143,18 @@ class Code(Enum):
     )
     BACKWARD_FOR = (
         "W212",
-        "The loop counts down if its end is below its start, where one might expect no pass.",
-        "Test the end first, if it can be below the start.",
+        "The loop counts down if its end is below its start. One might expect it to be skipped.",
+        "If the end can be below the start, test for that before the loop.",
     )
     FAILS_WHEN_RUN = (
         "W213",
         "The device accepts the program, and reports an error only if this statement runs.",
-        "Mend the statement, or delete it if it never runs.",
+        "Correct the statement, or delete it if it never runs.",
     )
     PASSWORD = (
         "W214",
-        "A password stands in the source, and would stand in the module too.",
-        "Convert with --secrets env, or remove it, before you commit or share the module.",
+        "The script contains a password, so the converted module would contain it too.",
+        "Before you share the module, convert with --secrets env or remove the password.",
     )
     NO_INDEX = (
         "W215",
@@ -156,12 +164,12 @@ class Code(Enum):
     NOT_RENAMED = (
         "W216",
         "An entry of the --names table has no effect, or asks for a name that is in use.",
-        "Mend or remove the entry.",
+        "Correct or remove the entry.",
     )
     NEEDS_EVALUATOR = (
         "W217",
-        "With --val number, a VAL is visibly given more than a number, so it keeps the evaluator.",
-        "Rewrite the statement without VAL, if the module is to do without the evaluator.",
+        ("Despite --val number, this VAL needs the evaluator, as it is given an expression."),
+        "If the module should not need the evaluator, rewrite the statement without VAL.",
     )
     DOUBTFUL_FILE = (
         "W218",
@@ -170,8 +178,8 @@ class Code(Enum):
     )
     DEFAULT_MODULE = (
         "N301",
-        "No module was named, so a default is taken.",
-        "Name the board with --module.",
+        "No dScript board was named, so the default is assumed.",
+        "If yours is another board, name it with --module.",
     )
     FROM_ENVIRONMENT = (
         "N302",

@@ -8,7 +8,7 @@ MOST_LINES, MOST_CHARACTERS = 100_000, 8_000_000
 MOST_TOKENS = 20_000
 DEEPEST_BLOCK, LONGEST_CHAIN = 60, 1_000
 DEEPEST_BRACKET, DEEPEST_OPERATION, LONGEST_ROW = 60, 150, 2_500
-OPERATIONS = "operations on each other's results"
+OPERATIONS = "nested operations"
 
 
 class TooComplex(Exception):
@@ -28,7 +28,7 @@ def check_text(lines: list[str]) -> None:
 
 
 def check_depth(open_blocks: int, line: int, *, chained: int = 0) -> None:
-    at_most(open_blocks, DEEPEST_BLOCK, "blocks within each other", line)
+    at_most(open_blocks, DEEPEST_BLOCK, "nested blocks", line)
     at_most(chained, LONGEST_CHAIN, "ELSEIFs or cases in a row", line)
 
 

@@ -91,7 +91,7 @@ class _Computed(Port):
         return self._read()
 
     def feed(self, value: Value) -> None:
-        raise PointError(f"{self.kind} {self.number} only reports, so it cannot be set")
+        raise PointError(f"{self.kind} {self.number} is read-only, so it cannot be set")
 
     def _change(self, given: int, output: int, tell: Callable[[Point, Value], None]) -> None:
         """Ignore the write."""

@@ -1,7 +1,7 @@
 """The global variables as points, and the EEPROM and flash that keep some of them.
 
 The script reads and writes plain attributes. `notice` compares them with a copy whenever a thread
-gives way, so a value that does not outlast its instant is never seen from outside.
+waits, so a value that does not outlast its instant is never seen from outside.
 """
 
 import re

@@ -192,7 +192,7 @@ class _Reader:
             self._found.not_converted.append(f"{section}: {described(rule)}: {cause}")
             return
         if made.count % made.width:
-            cause = "its last register is half a float"
+            cause = "it ends in the middle of a float, which takes two registers"
             self._found.not_converted.append(f"{section}: {described(rule)}: {cause}")
         self._found.rules.append(made)
 

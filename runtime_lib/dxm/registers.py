@@ -194,7 +194,7 @@ class Registers:
     def _load(self) -> None:
         for register, value in self._state.area(_AREA).items():
             if not (register.isdecimal() and isinstance(value, int)):
-                raise self._state.fault(f"{register} is no register with a whole number")
+                raise self._state.fault(f"{register} is not an integer register")
             self.local(int(register)).value = value
 
 

@@ -67,7 +67,9 @@ class Backup:
             ValueError,
         ):
             kind = "zip" if is_zip else "tar"
-            raise InputError(path, f"this is no {kind} file, or it is cut off") from None
+            raise InputError(
+                path, f"this is not a {kind} file, or it is cut off; download it again"
+            ) from None
         except RuntimeError:
             cause = "it is encrypted, or packed by a rare method; unpack it, and give the folder"
             raise InputError(path, cause) from None
@@ -106,7 +108,9 @@ class Backup:
         for count, member in enumerate(members):
             name = PurePosixPath(member.name.replace("\\", "/").lstrip("/"))
             if ".." in name.parts or not (member.is_file or member.is_folder):
-                problem = "leads out of the backup" if ".." in name.parts else "is no plain file"
+                problem = (
+                    "leads out of the backup" if ".." in name.parts else "is not an ordinary file"
+                )
                 raise InputError(self.path, f"its member {member.name!r} {problem}")
             if (size := size + member.size) > _LARGEST or count >= _MOST_MEMBERS:
                 limits = f"{_LARGEST >> 20} MB in {_MOST_MEMBERS} files"

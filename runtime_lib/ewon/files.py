@@ -103,7 +103,10 @@ class Files(Part):
         if not isinstance(port, Port):
             raise BasicError(Code.IO_ERROR, "WAIT needs a socket or a serial port")
         if number in self._waits or len(self._waits) >= _WAITS:
-            raise BasicError(Code.IO_ERROR, f"a file takes one WAIT, and the device {_WAITS}")
+            raise BasicError(
+                Code.IO_ERROR,
+                f"only one WAIT is allowed for each file, and the device allows {_WAITS}",
+            )
 
         def end(info: int) -> None:
             del self._waits[number]

@@ -63,12 +63,12 @@ def _s7(device: str) -> S7Settings:
         return S7Settings(host=Host(found[1].lower(), S7_PORT), tsap=tsap)
     if re.search("MPI|PROFIBUS", device, re.IGNORECASE):
         raise Unplaced(f"the route {device} needs the eWON's own MPI or PROFIBUS port")
-    raise Unplaced(f"the route {device} has no real link; one like ISOTCP,192.0.2.5,03.02 has")
+    raise Unplaced(f"the route {device} is not supported; use one like ISOTCP,192.0.2.5,03.02")
 
 
 def _logix(device: str) -> LogixSettings:
     found = _ETHERNET_IP.fullmatch(device)
     route = (int(found[2]), int(found[3])) if found and found[2] else (BACKPLANE, 0)
     if not (found and 0 < route[0] < 15 and route[1] < 256):
-        raise Unplaced(f"the route {device} has no real link; one like 192.0.2.8,1,0 has")
+        raise Unplaced(f"the route {device} is not supported; use one like 192.0.2.8,1,0")
     return LogixSettings(host=Host(found[1].lower(), LOGIX_PORT), route=route)

@@ -1,7 +1,7 @@
 """The emulated peers of a scenario: which links are down, and their scripted replies.
 
-A link has a name such as `mail`, `com:1` or `tcp:plc:502`. A scenario may give just its
-beginning, so `tcp` stands for every TCP peer.
+A link has a name such as `mail`, `com:1` or `tcp:plc:502`. Link names match by prefix:
+`tcp` means every TCP peer.
 """
 
 import re

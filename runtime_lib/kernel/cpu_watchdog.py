@@ -14,7 +14,7 @@ class Stuck(BaseException):
     """A watchdog raises it within the routine, where no handler of the script can take it."""
 
     def __str__(self) -> str:
-        return "the watchdog has stopped a routine that does not give way"
+        return "the watchdog has stopped a routine that ran too long without waiting"
 
 
 def interrupt(thread: int) -> None:

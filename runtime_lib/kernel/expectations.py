@@ -35,7 +35,9 @@ class Expectations:
 
     def fail_unreached(self) -> None:
         """A check that the run was too short for must not pass in silence."""
-        self.failures += [f"{check.place}: the run ended before this" for check in self._waiting]
+        self.failures += [
+            f"{check.place}: the run ended before this could be checked" for check in self._waiting
+        ]
         self._waiting.clear()
 
     def _points(self, table: Field) -> Action:

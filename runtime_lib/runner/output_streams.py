@@ -96,7 +96,7 @@ class _Spooler:
         if self._lines.qsize() < _MOST_WAITING:
             self._lines.put((stream, text))
         else:
-            stream.lose("it does not keep up")
+            stream.lose("it cannot be written fast enough")
 
     def close(self) -> None:
         """Wait for the last lines, for as long as they keep going out."""

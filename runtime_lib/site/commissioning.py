@@ -110,7 +110,7 @@ class _Reader:
 def _reading(wire: Wire, outcome: object) -> PointReading:
     name, bus, location = wire.name, wire.link.master.name, wire.location
     if not wire.period:
-        return PointReading(name, bus, str(location), quality=NOT_READ, cause="it is only written")
+        return PointReading(name, bus, str(location), quality=NOT_READ, cause="it is write-only")
     quality, cause = Quality.GOOD, ""
     if isinstance(outcome, Flawed):
         if outcome.raw is None:
@@ -118,7 +118,7 @@ def _reading(wire: Wire, outcome: object) -> PointReading:
         quality, (cause, outcome) = Quality.UNCERTAIN, outcome
     raw, value = location.number(outcome), location.decode(outcome)
     if not math.isfinite(value):
-        return PointReading(name, bus, str(location), raw, cause="that is no reading")
+        return PointReading(name, bus, str(location), raw, cause="that is not a valid reading")
     return PointReading(name, bus, str(location), raw, value, quality, cause)
 
 
@@ -126,7 +126,7 @@ def _unwired(needs: Iterable[Need], site: Site, wired: set[str]) -> Iterator[Poi
     for need in (need for need in needs if not coverage.is_real(need, site, wired)):
         is_meant = emulated.is_named(need, site)
         if need.kind == "point" and need.io_server:
-            name, cause = need.name, f"it is tied to no device: {need.use}"
+            name, cause = need.name, f"it is not wired to a device: {need.use}"
         elif need.kind == "host" and need.use in coverage.BUS_KINDS:
             name, cause = f"all on {need.name}", "[hosts] does not list this address"
         elif need.kind == "unit" and need.name != "*":

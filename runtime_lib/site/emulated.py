@@ -31,7 +31,9 @@ def refuse_unnamed(needs: Iterable[Need], site: Site, wired: Collection[str]) ->
         return
     links = list(dict.fromkeys(name_of(need) for need in unnamed if need.kind != "point"))
     tags = [need for need in unnamed if need.kind == "point"]
-    lines = ["the program uses what is neither real nor named in emulate"]
+    lines = [
+        "the program uses links or tags that are neither set up in this file nor named in emulate"
+    ]
     if links:
         lines.append(f"  Links: {', '.join(links)}")
     names = [tag.name for tag in tags]
@@ -41,7 +43,10 @@ def refuse_unnamed(needs: Iterable[Need], site: Site, wired: Collection[str]) ->
     if len(names) > _MOST_SHOWN:
         names = list(dict.fromkeys(tag.io_server for tag in tags))
     line = json.dumps([*site.emulate, *links, *names], ensure_ascii=False)
-    lines.append(f"Make each real, or else write at the top of the file: emulate = {line}")
+    lines.append(
+        "Set each of them up. To leave them emulated, write at the top of the file: emulate = "
+        f"{line}"
+    )
     raise InputError(site.path, "\n".join(lines))
 
 
@@ -98,7 +103,10 @@ class EmulatedLinks:
         elif site.format < 2:
             why = "the site file does not list it"
         else:
-            self._kernel.health.report(link, f"{link} fails: it is neither real nor in emulate")
+            self._kernel.health.report(
+                link,
+                f"{link} fails, because the site file neither sets it up nor names it in emulate",
+            )
             return False
         self._kernel.health.emulated_links[link] = None
         self._kernel.warn(f"{link} is only emulated, since {why}")

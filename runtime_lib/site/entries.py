@@ -60,7 +60,7 @@ class Entries:
             return given.text()
         name = shapes.FROM_ENVIRONMENT.keys(given)["env"].text()
         if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
-            given.fail(f"{name!r} is no name of an environment variable")
+            given.fail(f"{name!r} is not a valid name for an environment variable")
         self.variables[name] = None
         if self.needs_secrets and name not in os.environ:
             given.fail(f"the environment variable {name} is not set")
@@ -153,9 +153,11 @@ def patience_in(keys: Keys) -> tuple[float, int]:
 def bus_in(given: Field) -> BusSettings:
     keys = shapes.BUS.keys(given)
     if ("tcp" in keys) == ("serial" in keys):
-        given.fail("a bus has either tcp or serial")
+        given.fail("a bus needs either the key tcp or the key serial")
     if ("line" in keys) != ("serial" in keys):
-        given.fail('a serial bus, and no other, has a line, such as "19200,8E1"')
+        given.fail(
+            'a serial bus needs the key line, such as "19200,8E1", and a TCP bus must not have it'
+        )
     if "echo" in keys and "tcp" in keys:
         keys["echo"].fail("only a serial bus has an echo")
     timeout, retries = patience_in(keys)

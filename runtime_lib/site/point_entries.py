@@ -83,7 +83,7 @@ def _on_plc(keys: Keys, plc: PlcSettings, period: float) -> Location:
 
 def _register(given: Field, keys: Keys) -> Register:
     if len(tables := [table for table in Table if table in keys]) != 1:
-        given.fail(f"a point has one of the keys {', '.join(Table)}, with its number")
+        given.fail(f"a point needs exactly one of the keys {', '.join(Table)}, as in holding = 1")
     table, encoding = tables[0], _encoding(keys, tables[0])
     number = keys[table].within(1, 65537 - encoding.size)
     unit = keys["unit"].integer() if "unit" in keys else 1
@@ -104,5 +104,5 @@ def _encoding(keys: Keys, table: Table) -> Encoding:
         keys["bit"].integer() if "bit" in keys else None,
     )
     if made.bit is not None and made.size > 1:
-        keys["bit"].fail("a bit lies in a 16-bit register")
+        keys["bit"].fail("the key bit works only with a 16-bit register")
     return made

@@ -63,7 +63,7 @@ def _output_row(output: dict[str, Any]) -> Sequence[object]:
         == len(theirs["values"])
         == 1,
         "It differed when the run ended.": output["differs_at_end"],
-        f"Differences that ended within the grace: {brief}.": brief,
+        f"Differences that ended within the grace period: {brief}.": brief,
     }
     return (
         output["point"],

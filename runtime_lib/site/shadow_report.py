@@ -39,7 +39,7 @@ class ShadowReport:
         """Raises InputError."""
         for file in (self.page, self.page.with_suffix(".json")):
             if file.exists():
-                raise InputError(file, "the file is there already; choose another with --report")
+                raise InputError(file, "this file already exists; choose another with --report")
         if (fault := self.save(None)) and self._is_asked_for:
             raise InputError(self.page, fault)
         self._kernel.trace.listeners.append(self._note)

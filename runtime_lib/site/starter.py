@@ -24,9 +24,10 @@ _SERVICES = {
     ),
     "trap": ('to = "nms.example.com:162"', 'community = "public"'),
 }
-_OPENING = "## Take the # from the lines that you need. The addresses are only examples.\n"
+_OPENING = "## Remove the # from the lines that you need. The addresses are only examples.\n"
 _REMARKS = {
-    "emulate": "A run starts only if each link and each IO server's tag is real, or is named here.",
+    "emulate": "What stays emulated. A run refuses to start if a link or tag is neither set up nor "
+    "named here.",
     "listen": "Servers. 0.0.0.0 opens one to the network, where it asks for no login.",
     "connect": "Where the controller's own client sends.",
     "serial": "The controller's ports.",
@@ -72,7 +73,7 @@ def starter_site(hookup: Hookup, survey: LinkSurvey, written: Collection[str]) -
     others = ", ".join(map(quoted, [*found["other"], *texts]))
     text = f"{_OPENING}format = {SITE_FORMAT}\n\n## {_REMARKS['emulate']}\n"
     if others:
-        text += "## Those named here have no real twin.\n"
+        text += "## Those named here can only be emulated.\n"
     text += f"# emulate = [{others}]\n"
     for name in filter(tables.get, tables):
         text += f"\n## {_REMARKS[name]}\n" if name in _REMARKS else "\n"

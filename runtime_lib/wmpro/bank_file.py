@@ -19,7 +19,9 @@ class Line(NamedTuple):
 def backup_lines(text: str, place: object) -> list[Line]:
     """The flags come last, since setting anything else marks an object as used and edited."""
     if not ADDRESS.search(text):
-        raise InputError(place, "this is no backup.par: no line is like p501x1y0z0=Outdoor")
+        raise InputError(
+            place, "this is not a backup.par, because it has no line like p501x1y0z0=Outdoor"
+        )
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
         if found := _LINE.fullmatch(line.strip()):

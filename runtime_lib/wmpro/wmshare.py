@@ -55,7 +55,7 @@ def values_in(text: str, keys: list[str]) -> list[float]:
             raise ValueError(f"it lacks the key {key}")
         found = _VALUE.match(given[key])
         if not (found and math.isfinite(value := f32(float(found[1].replace(",", "."))))):
-            raise ValueError(f"the value of {key} is no number")
+            raise ValueError(f"the value of {key} is not a number")
         values.append(value)
     return values
 

@@ -47,7 +47,10 @@ from scriptlift.driver.atomic_write import write_atomically
 @click.option("--alarms", "log", flag_value="alarms", help="Export the alarm history instead.")
 @click.option("--events", "log", flag_value="events", help="Export the event log instead.")
 @click.option(
-    "--state", type=PATH, metavar="FOLDER", help="Load the records into this state folder."
+    "--state",
+    type=PATH,
+    metavar="FOLDER",
+    help="Load an eWON's records into this state folder, so that a run continues them.",
 )
 @click.option("--force", is_flag=True, help="Replace a file that this command has not written.")
 @date_order_option

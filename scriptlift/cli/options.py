@@ -35,7 +35,7 @@ def source_options(command: F) -> F:
     dialect = click.option(
         "--dialect",
         type=click.Choice(list(DIALECTS), case_sensitive=False),
-        help="The script's language. By default its extension or its content tells.",
+        help="The script's language. Default: found from its extension or its content.",
     )
     keep_going = click.option(
         "--keep-going",

@@ -35,7 +35,9 @@ def probe(
     from scriptlift.verification.probe_answers import findings_in, summary
 
     if bool(output) == bool(answers) or (output and source):
-        raise click.UsageError("give either -o FILE, or --answers FILE and perhaps your program")
+        raise click.UsageError(
+            "give -o FILE to write the probe script, or --answers FILE to check its answers"
+        )
     if not source:
         refuse_options("without your program", *how)
     with refusals():

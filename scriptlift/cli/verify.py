@@ -63,7 +63,7 @@ if TYPE_CHECKING:
     "--save-tests",
     type=PATH,
     metavar="FOLDER",
-    help="Keep the scenarios that give the coverage as a pytest suite, in this new folder.",
+    help="Save the scenarios that reached new lines as a pytest suite, in this new folder.",
 )
 @click.option(
     "--replay",
@@ -119,7 +119,7 @@ def verify(source: Path, save: Path | None, **given: Any) -> None:
     selection = Selection(given["outputs"], given["ignore"])
     with refusals():
         if save and save.exists():
-            raise InputError(save, "the file is there already")
+            raise InputError(save, "this file already exists; choose another name")
         with showing_progress(lambda: "Converting"):
             pairing = Pairing.of(
                 source, given["against"], SourceOptions(**how), fresh=given["fresh"]

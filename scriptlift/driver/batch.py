@@ -116,7 +116,7 @@ def plan_outputs(
     for source, relative in make_paths_unique(scripts).items():
         output = (folder / relative.parent if folder else source.parent) / module_name(source)
         owner = owners.setdefault(str(output).casefold(), source)
-        clash = Code.NOT_WRITTEN, f"{output} is also where {owner} goes"
+        clash = Code.NOT_WRITTEN, f"{owner} would also be converted to {output}"
         jobs.append(Job(source, reading, output, force, None if owner is source else clash))
     return jobs
 

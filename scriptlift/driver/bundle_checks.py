@@ -29,7 +29,10 @@ def requirements_of(libraries: Iterable[Import]) -> list[str]:
         if one.name == "scriptlift.Evaluator":
             continue
         if one.package in OUR_PACKAGES:
-            raise InputError(one.place, f"a bundle has only runtime_lib, and no {one.name}")
+            raise InputError(
+                one.place,
+                f"a bundle contains only runtime_lib, so the module cannot import {one.name}",
+            )
         providers = providers or metadata.packages_distributions()
         if not (one.package in providers or one.is_optional):
             cause = f"{one.package} is neither a file beside the module nor an installed library"
@@ -76,19 +79,20 @@ def start_once(module: Path, site: Site, secrets: Iterable[str]) -> str:
     said = done.stderr.strip().split("\n")
     errors = records.count('"kind": "error"')
     if not records and not done.returncode:
-        raise _refusal(module, "it ends at once, since its last lines do not call main")
+        raise _refusal(module, "it ends at once, because its last lines do not call main")
     if str(Stuck()) in said[-1]:
-        return f"warning: started under emulation, it got stuck. {said[-1]}"
+        return f"warning: in a trial run under emulation, it got stuck. {said[-1]}"
     if done.returncode and (not errors or _PYTHON_ERROR.search(said[-1])):
         raise _refusal(module, said[-1])
     if errors:
         first = next((line for line in said if "error" in line.lower()), said[-1])
         return (
-            f"warning: started under emulation, the script had {errors} errors of its own: {first}"
+            f"warning: in a trial run under emulation, the script had {errors} errors of its own: "
+            f"{first}"
         )
     return f"It has been started under emulation, and ran its first {_START_SECONDS} s."
 
 
 def _refusal(module: Path, cause: str) -> InputError:
-    advice = "If that is only the emulation's doing, give --no-start."
+    advice = "If only the emulation causes this, skip the trial run with --no-start."
     return InputError(module.name, f"the bundle fails under emulation: {cause}\n{advice}")

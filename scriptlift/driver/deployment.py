@@ -99,7 +99,7 @@ def bundle(
 def _own_files(imports: Imports, others: Collection[str]) -> dict[str, Path]:
     taken = {name.partition("/")[0].lower() for name in others} | {"setup.py", "state", "venv"}
     for path in (path for path in imports.own.values() if path.name.lower() in taken):
-        raise InputError(path, "a bundle has something else of this name; rename it")
+        raise InputError(path, "the bundle needs this name for a file of its own; rename yours")
     return {path.name: path for path in imports.own.values()}
 
 
@@ -171,7 +171,9 @@ def _without_secrets(module: Path) -> Runnable:
 
 def _check_target(folder: Path, given: list[Path], force: bool) -> None:
     if any(path.resolve().parent == folder.resolve() for path in given):
-        raise InputError(folder, "a bundle needs a folder other than that of its own sources")
+        raise InputError(
+            folder, "this folder holds the bundle's sources; give another one after -o"
+        )
     if folder.exists() and not (folder.is_dir() and (force or not any(folder.iterdir()))):
         raise InputError(folder, "it is not empty; --force replaces the bundle's files in it")
 

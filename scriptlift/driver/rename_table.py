@@ -21,5 +21,5 @@ def read_renames(path: Path) -> dict[str, str]:
     for old, new in table.items():
         if not (isinstance(new, str) and _USABLE.fullmatch(new)) or keyword.iskeyword(new):
             wanted = "a Python name that begins with a letter"
-            raise InputError(path, f"{old} is to become {new!r}, which is not {wanted}")
+            raise InputError(path, f"{old} cannot be renamed to {new!r}, which is not {wanted}")
     return table

@@ -67,7 +67,10 @@ def unspellable_strings(lowered: Lowered, dialect: Dialect, encoding: str) -> It
                 if (
                     not "\x80" <= letter <= "\x9f"
                 ):  # Windows-1252 leaves some bytes without a letter.
-                    message = f"this string has {letter!r}, which {encoding} cannot spell"
+                    message = (
+                        f"this string contains {letter!r}, which the encoding {encoding} does not "
+                        "have"
+                    )
                     made = diagnostic(
                         Code.UNREADABLE, number, piece.start() + error.start + 1, message
                     )

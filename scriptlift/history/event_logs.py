@@ -25,7 +25,7 @@ def log_as_csv(
 ) -> Iterator[bytes]:
     """`log` is a key of `LOG_HEADERS`. Raises InputError."""
     if not state.is_dir():
-        raise InputError(state, f"--{log} reads a state folder, and this is none")
+        raise InputError(state, f"this is not a state folder, which --{log} needs")
     lines = (_of_wmpro if is_of_wmpro(state) else _of_ewon)(state, log)
     yield LOG_HEADERS[log].encode()
     for time, texts in lines:

@@ -45,7 +45,10 @@ def read_log(
         raise InputError(path, "the log holds no value")
     for before, after in pairwise(found):
         if after.time - before.time > _LONGEST_GAP:  # It would take hours to run through.
-            gap = f"it has nothing from {before.time} to {after.time}, as if the clock was set"
+            gap = (
+                f"the log has a gap from {before.time} to {after.time}, probably because the "
+                "clock was set"
+            )
             raise InputError(path, f"{gap}; replay one part, cut with history --from or --to")
     return found
 

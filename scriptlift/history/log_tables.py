@@ -119,11 +119,17 @@ class LogTable:
             elif _SUMMARY.match(text or _cell(row, 0)) or (not text and row is self._rows[-1][1]):
                 self._warn(f"{self._path}:{line}: this row is left out as a row of totals")
             elif not text:
-                raise InputError(f"{self._path}:{line}", "this row has values but no time")
+                raise InputError(
+                    f"{self._path}:{line}",
+                    "this row has values but no time; enter its time, or delete it",
+                )
             else:
                 day_first = "with the day first" if self._order == "dmy" else "with the month first"
-                cause = f"{text!r} is no time like 2026-01-05 08:00:00, no date {day_first}"
-                raise InputError(f"{self._path}:{line}", f"{cause}, and no number of seconds")
+                cause = f"{text!r} is not a time like 2026-01-05 08:00:00, a date {day_first}"
+                raise InputError(
+                    f"{self._path}:{line}",
+                    f"{cause}, or a number of seconds; correct or delete this row",
+                )
 
     def _column(self, names: Sequence[str]) -> int | None:
         return next((self._keys.index(name) for name in names if name in self._keys), None)

@@ -90,7 +90,9 @@ class Recording:
             self._logged = self._from_table(selection.tags)
         ids = {self._id_of(tag) for tag in selection.tags}
         if self._values is not None and (selection.first or selection.last):
-            raise InputError(self.source, "an inst_val has no times to choose by")
+            raise InputError(
+                self.source, "an inst_val has no times, so --from and --to do not apply"
+            )
         first = to_milliseconds(selection.first) if selection.first else _NO_TIME
         last = to_milliseconds(selection.last) + 999 if selection.last else archive.LAST[0]
         if selection == Selection():
@@ -169,7 +171,10 @@ class Recording:
         if clash := next(
             (tag for tag in known if self.names.get(tag, known[tag]) != known[tag]), None
         ):
-            cause = f"the id {clash} is {self.names[clash]} here, but {known[clash]} in the state"
+            cause = (
+                f"the id {clash} is {self.names[clash]} here, but {known[clash]} in the state "
+                "folder"
+            )
             raise InputError(self.source, cause)
         added = kept.add_samples(batches)
         for tag in kept.values_before(archive.LAST, self.names):
@@ -211,12 +216,9 @@ class Recording:
         if is_workbook(data) or b"time" in plain or b"date" in plain:
             return None
         is_dump = self.source.suffix.lower() == ".ppp" or data.startswith(_CAPTURE_MARKS)
-        what = (
-            "a capture of PPP traffic, such as dump.ppp, and" if is_dump else "some other file, and"
-        )
-        raise InputError(
-            self.source, f"this is {what} no ircall.bin, inst_val or table of times and values"
-        )
+        what = "a capture of PPP traffic, such as dump.ppp, and " if is_dump else ""
+        cause = f"this is {what}not an ircall.bin, an inst_val or a table of times and values"
+        raise InputError(self.source, cause)
 
     def _from_table(self, asked: Sequence[str]) -> list[Sample]:
         """A tag that the tag list does not have gets a negative id."""

@@ -29,7 +29,7 @@ class StoredSamples(NamedTuple):
 def is_of_wmpro(state: Path) -> bool:
     """Raises InputError for a folder that has the logs of neither controller."""
     if not any((state / name).is_file() for name in (archive.FILE_NAME, history.FILE_NAME)):
-        cause = "this is no state folder with a history; only an eWON and a WMPro keep one"
+        cause = "this is not a state folder with a history; only an eWON and a WMPro keep one"
         raise InputError(state, cause)
     return not (state / archive.FILE_NAME).is_file()
 
@@ -37,7 +37,9 @@ def is_of_wmpro(state: Path) -> bool:
 def stored_samples(state: Path, database: int | None) -> StoredSamples:
     if not is_of_wmpro(state):
         if database:
-            raise InputError("--database", f"{state} is an eWON's, which has no databases")
+            raise InputError(
+                "--database", f"{state} is an eWON's state folder, which has no databases"
+            )
         with closing(Archive(state)) as kept:
             return StoredSamples(True, kept.tag_names(), partial(_of_ewon, state))
     with closing(History(state)) as stored:

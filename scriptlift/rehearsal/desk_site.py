@@ -62,7 +62,9 @@ def write_desk_site(
     text = _HEADING + tomli_w.dumps({key: one for key, one in desk.items() if one != {}})
     try:
         if path.exists() and not path.read_text("utf-8", errors="replace").startswith(_HEADING):
-            raise InputError(path, "the file is there already, and is no copy for a rehearsal")
+            raise InputError(
+                path, "this file already exists, and simulate did not write it; choose another name"
+            )
         write_atomically(path, [text.encode()])
     except OSError as error:
         raise InputError(path, f"cannot write the file: {reason(error)}") from None

@@ -45,7 +45,9 @@ class Playback:
         plays_outputs: bool,
     ) -> None:
         if not layout.addresses:
-            raise InputError(layout.site.path, "it has no Modbus bus, so there is nothing to play")
+            raise InputError(
+                layout.site.path, "it has no Modbus bus, so there is nothing to simulate"
+            )
         self._layout, self._scenario, self._tell = layout, scenario, tell
         self._clock = RealClock()
         self._kernel = Kernel(self._clock)
@@ -75,7 +77,7 @@ class Playback:
                 self._tell(f"Playing {', '.join(names)} on {server.listen()}")
             if self._left_out:
                 self._tell(
-                    f"Not played, since no Modbus device has it: {', '.join(self._left_out)}"
+                    f"Not simulated, because no Modbus device has it: {', '.join(self._left_out)}"
                 )
             pool.begin()
             while self._clock.now() < self._end:
@@ -85,7 +87,9 @@ class Playback:
         if self._began_at is None:
             outcome.failures.append("no client has asked for anything")
         else:
-            outcome.failures += [f"{at.place}: the run ended before this" for at in self._waiting]
+            outcome.failures += [
+                f"{at.place}: the run ended before this could be checked" for at in self._waiting
+            ]
         return outcome
 
     def _read(self, keys: dict[str, Field], plays_outputs: bool) -> None:

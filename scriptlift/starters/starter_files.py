@@ -58,7 +58,7 @@ class StarterFiles:
             written = self._existing(hookup, IoKind.WRITES)
             text = starter_site(hookup, LinkSurvey("\n".join(codes)), written)
         return _write(
-            path, text, "Take the # from the lines that you need, and enter your addresses."
+            path, text, "Remove the # from the lines that you need, and enter your addresses."
         )
 
     @cached_property
@@ -150,7 +150,7 @@ class StarterFiles:
 
 
 def _kept(path: Path) -> str:
-    return f"{path} is there already, and stays as it is."
+    return f"{path} already exists, and was not changed."
 
 
 def _write(path: Path, text: str, remark: str) -> str:

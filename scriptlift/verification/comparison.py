@@ -127,7 +127,9 @@ class _Evidence:
         if all_branches and not branches:
             gaps.append(f"none of the script's {all_branches} branches was reached")
         elif self._deaths == result.scenarios and lines < all_lines:
-            gaps.append("the script dies in every scenario, before all of its lines have run")
+            gaps.append(
+                "in every scenario, an error stops the script before all of its lines have run"
+            )
         for name in self._selection.outputs:
             if not any(is_about(record, name) for record in self._written.values()):
                 hint = did_you_mean(name, self._written)
@@ -136,5 +138,8 @@ class _Evidence:
             gaps.append("the script wrote, sent and printed nothing that could be compared")
         if 100 * lines < least_coverage * all_lines:
             share = f"{100 * lines // all_lines}%"
-            gaps.append(f"{share} of the lines were reached, and {least_coverage:g}% are asked for")
+            gaps.append(
+                f"{share} of the lines were reached, but --min-coverage asks for "
+                f"{least_coverage:g}%"
+            )
         return gaps

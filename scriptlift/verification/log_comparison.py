@@ -44,7 +44,9 @@ def replay(
     ignored = [name for name in run.logged if any(names(one, name) for one in selection.ignored)]
     logged = {name: signal for name, signal in run.logged.items() if name not in ignored}
     if not logged:
-        cause = "it has none of the points that the program writes; name them with --output"
+        cause = (
+            "the log has none of the points that the program writes; name the outputs with --output"
+        )
         if columns.unmatched:
             cause += f". These columns match no point: {_listed(list(columns.unmatched.values()))}"
         raise InputError(log_file, "--ignore leaves no output to compare" if ignored else cause)

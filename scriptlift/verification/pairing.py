@@ -44,7 +44,9 @@ class Pairing:
         if is_module(source):
             raise InputError(source, "verify needs the script; name a module with --against")
         if against and fresh:
-            raise InputError("--fresh", "it converts the script anew, so leave out --against")
+            raise InputError(
+                "--fresh", "it checks a new conversion, so it cannot be combined with --against"
+            )
         source = program_of(source)
         file = None if fresh else against or module_beside(source)
         compiled = checked(source, reading, formatted=not file)

@@ -100,9 +100,9 @@ def _affected(probe: Probe, program: Report) -> Iterator[str]:
         words, numbered = re.compile(probe.words, re.IGNORECASE), enumerate(program.lines, 1)
         lines |= {number for number, text in numbered if words.search(_code_in(text))}
     if probe.is_general:
-        yield f"This bears on nearly every line of {program.source}."
+        yield f"This affects nearly every line of {program.source}."
     elif not lines:
-        yield f"No line of {program.source} plainly depends on this."
+        yield f"No line of {program.source} is known to depend on this."
     for line in sorted(lines):
         file, within = program.files.place(line)
         text = printable(program.mask(program.lines[line - 1].strip()))[:_WIDTH]

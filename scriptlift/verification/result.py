@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 _MOST_PLACES, _MOST_ERRORS = 30, 8
 _SHARED_READING = (
-    "This does not prove that the device does the same: both sides share scriptlift's reading of\n"
-    "the manual, and its runtime. `check` lists the unconfirmed readings, and `verify --replay`\n"
-    "tests them against the device's own log."
+    "This does not prove that the device does the same, because both sides use scriptlift's\n"
+    "understanding of the manual. `check --assumptions` lists what is unconfirmed, and\n"
+    "`verify --replay` compares the module with the device's own log."
 )
 _ONLY_THE_LOG = (
-    "This covers only what the log holds: no message, no input that was not logged, and none of\n"
-    "the old program's variables as they were when the log began."
+    "This checks only what the log holds. It does not cover messages, inputs that were not\n"
+    "logged, or the values that the old program's variables had when the log began."
 )
 
 
@@ -83,7 +83,7 @@ class Verification:
             *failures,
             "Reached: {} of {} lines, {} of {} branches".format(*self.lines, *self.branches),
             *_places("Never reached", self.unreached),
-            *_places("Did not go every way", self.half_reached),
+            *_places("Branches that were not taken both ways", self.half_reached),
             *(["The script has errors:"] if errors else []),
             *(f"  {error}" for error in errors),
             *self.notes,

@@ -20,7 +20,7 @@ class SavedTests:
         if not pairing.module_file:
             raise InputError("--save-tests", "the tests need a module; convert the script first")
         if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
-            raise InputError(folder, "it is not empty, and saved tests replace nothing")
+            raise InputError(folder, "this folder is not empty; give a new one for the tests")
         self._pairing, self._module, self._folder = pairing, pairing.module_file, folder
         self._offered: list[tuple[Plan, set[object], int]] = []
 

@@ -44,11 +44,11 @@ def _read(trace: Path) -> list[Record]:
         try:
             records += [json.loads(line)] if line.strip() else []
         except ValueError:
-            raise InputError(f"{trace}:{number}", "this is no record of a trace") from None
+            raise InputError(f"{trace}:{number}", "this line is not a record of a trace") from None
     if not (
         records and all(isinstance(one, dict) and {"t", "kind"} <= one.keys() for one in records)
     ):
-        raise InputError(trace, "this is no trace")
+        raise InputError(trace, "this file is not a trace")
     return records
 
 

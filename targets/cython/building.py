@@ -29,7 +29,7 @@ def compiled_module(code: str, pxd: str, cache: Path, tell: Callable[[str], obje
     }
     if missing := {name: path for name, path in wanted.items() if not path.exists()}:
         _check_tools()
-        tell("Compiling. The next run of this program will not need to.")
+        tell("Compiling. Later runs of this program will reuse the result.")
         try:
             _build(code, pxd, missing)
         except OSError as error:
@@ -95,6 +95,7 @@ def _build(code: str, pxd: str, missing: dict[str, Path]) -> None:
                 lines = said[name].partition("Traceback (most")[0].strip().splitlines()
                 shown = "\n".join(lines[:_MOST_SHOWN] or said[name].splitlines()[-1:])
                 raise InputError(
-                    "--target cython", f"the build has failed; --target python needs none\n{shown}"
+                    "--target cython",
+                    f"the build has failed; --target python runs without one\n{shown}",
                 )
             (work / path.name).replace(path)

@@ -44,7 +44,10 @@ class TextRunner:
         fragment = self._lower(text, is_value)
         for use in fragment.uses if is_foreign and not self._is_complete else ():
             if isinstance(use.target, ir.Variable) and use.key not in self._exposed:
-                problem = f"text from outside can use {use.key} only after convert --expose"
+                problem = (
+                    f"a command from outside the program can use {use.key} only after convert "
+                    "--expose"
+                )
                 raise device.error(fragment.out_of_reach, problem)
         return fragment
 
@@ -56,7 +59,9 @@ class TextRunner:
             if isinstance(use.target, ir.Variable):
                 # A variable that only such text uses gets a name that no attribute has.
                 if (name := self._exposed.get(use.key, f"'{use.key}'")) is None:
-                    problem = f"the loop counter {use.key} cannot be named by text from outside"
+                    problem = (
+                        f"a command from outside the program cannot use the loop counter {use.key}"
+                    )
                     raise device.error(fragment.out_of_reach, problem)
                 variables[use.target] = name
             elif use.target and (name := self._exposed.get(use.key)):
@@ -64,7 +69,7 @@ class TextRunner:
         for jump in statements(fragment.body):
             known = routines if isinstance(jump, ir.Gosub) else starts
             if not isinstance(jump, ir.Goto) and not set(labels_used(jump)) <= known.keys():
-                problem = f"text that is built at run time cannot reach {labels_used(jump)[0]}"
+                problem = f"a command that is built at run time cannot use {labels_used(jump)[0]}"
                 raise device.error(fragment.out_of_reach, problem.rstrip())
         machine = Machine(device, device.program, Bindings(variables, routines, starts), Position())
         for blank in fragment.blanks:

@@ -17,7 +17,7 @@ from tests.builtins.wmpro_rig import WmproRig
 from transpile.analysis.effects import may_fail, own_effects
 from transpile.dialects.dxm.builtins import NONZERO
 from transpile.dialects.ewon import builtins as ewon
-from transpile.ir.builtins import SECRET, Builtin, Effect, infallible
+from transpile.ir.builtins import ENCODED, SECRET, Builtin, Effect, infallible
 from transpile.ir.nodes import Call
 from transpile.ir.types import ANY, BOOL, INT, NUMBER, REAL, TEXT
 
@@ -25,7 +25,7 @@ RIGS = {"ir": SharedRig, "ewon": EwonRig, "dxm": DxmRig, "dscript": DscriptRig, 
 PYTHON_TYPES = {BOOL: bool, INT: int, REAL: float, NUMBER: int | float, TEXT: str}
 SHARED = set(rows_in(SharedRig.package).values())
 # These check a module's own constants, not the script's data. Each has a test of its own.
-REFUSE_TO_START = (SECRET, NONZERO)
+REFUSE_TO_START = (SECRET, NONZERO, ENCODED)
 ROWS = [
     pytest.param(rig, row, id=f"{dialect} {place}")
     for dialect, rig in RIGS.items()

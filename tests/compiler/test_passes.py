@@ -5,6 +5,7 @@ left out, the pass must change nothing.
 """
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,15 @@ def test_a_pass(case, monkeypatch):
     verify(program, structured=False)
     verify(program := BY_NAME[name](program), structured=False)
     assert print_program(program) == (after or before)
+
+
+def test_only_the_letters_that_the_author_wrote_are_spelled_in_the_encoding():
+    """In Windows-1251, C4 E0 spells the word in the source, and FF a letter that is not in it."""
+    text = "entry main = main\nroutine main() -> void:\n  print('\xc4\xe0')\n  print('\xff')\n"
+    word = "\N{CYRILLIC CAPITAL LETTER DE}\N{CYRILLIC SMALL LETTER A}"
+    program = replace(read_program(text), encoding="cp1251", lines=(f'PRINT "{word}"',))
+    *_, spelled, raw = print_program(BY_NAME["spell_encoded_strings"](program)).splitlines()
+    assert (spelled, raw) == (f"  print(encoded('{word}', DEVICE_ENCODING))", "  print('\xff')")
 
 
 def test_every_pass_has_cases():

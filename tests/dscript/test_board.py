@@ -178,7 +178,7 @@ def test_a_scenario_sets_and_expects_every_kind_of_point(bench):
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        ("Rly = 1", "did you mean Rly1"),
+        ("Rlay1 = 1", "did you mean Rly1"),
         ("n = 300", "does not fit the int8"),
         ('n = "1"', "holds a number"),
         ("s = 1", "holds text"),

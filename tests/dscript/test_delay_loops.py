@@ -11,7 +11,10 @@ DECLARATIONS = """
     function Work() total += 1 endfunction
     function Nap() threadsleep 1 endfunction
 """
-NO_TIME, A_TICK = "a counted delay loop takes no time here", "a pass takes a whole tick here"
+NO_TIME, A_TICK = (
+    "a delay loop that only counts takes no time",
+    "after conversion each pass takes 10 ms",
+)
 
 
 def warnings(bench, loop):

@@ -44,7 +44,7 @@ def test_the_module_chooses_the_lines(bench, module, kind):
 
 
 def test_the_default_module_is_said_aloud(bench):
-    assert "taken to be for a dS2832" in scriptlift.convert(project(bench)).text()
+    assert "assumed to be for a dS2832" in scriptlift.convert(project(bench)).text()
     assert scriptlift.convert(project(bench), module="dS378").text() == ""
 
 

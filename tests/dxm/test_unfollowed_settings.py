@@ -72,7 +72,11 @@ def test_a_rule_whose_form_nobody_has_seen_is_named(bench, kind):
         ("<rtu_write/>", rule("rtu_write", change=5), "rtu_write: rule: change"),
         ("<rtu_read/>", rule("rtu_read", remfmt="text"), "rtu_read: rule, hold_reg as text"),
         ("<rtu_read/>", rule("rtu_read", remfmt="float"), "rtu_read: rule: a float needs two"),
-        ("<rtu_read/>", rule("rtu_read", localreg=1001, count=3), "rtu_read: rule: its last"),
+        (
+            "<rtu_read/>",
+            rule("rtu_read", localreg=1001, count=3),
+            "rtu_read: rule: it ends in the middle of a float",
+        ),
         ("<sched_events/>", SKIPS_HOLIDAYS, "sched_events: event: exclude"),
     ],
 )

@@ -80,7 +80,7 @@ def test_a_bundle_carries_the_files_and_lists_the_libraries(bench, module):
     ("late", "words"),
     [
         ("def beat():\n    import no_such_thing", "late.py:2: no_such_thing is neither a file"),
-        ("from scriptlift import run", "a bundle has only runtime_lib"),
+        ("from scriptlift import run", "a bundle contains only runtime_lib"),
         ("def beat():\n    return len(open('beat.txt').read())", "FileNotFoundError"),
     ],
 )

@@ -57,7 +57,7 @@ def test_a_script_that_fails_before_its_first_branch_is_not_verified(bench):
 
 def test_a_script_that_always_dies_on_its_way_is_not_verified(bench):
     source = bench.write("PRINT 1\nERROR 5\nPRINT 2", "program.sb")
-    assert "dies in every scenario" in scriptlift.verify(source, scenarios=3).failures[0]
+    assert "in every scenario, an error stops" in scriptlift.verify(source, scenarios=3).failures[0]
 
 
 def test_an_error_in_some_scenarios_is_told_and_is_no_failure(bench):
@@ -109,7 +109,7 @@ def replayed(source, log, **options):
 
 
 def test_an_output_that_never_moves_in_the_log_is_named(reservoir):
-    assert "so they show little: Pump" in replayed(reservoir, "0,80,0\n300,60,0").summary()
+    assert "and so prove little: Pump" in replayed(reservoir, "0,80,0\n300,60,0").summary()
 
 
 def test_a_tolerance_as_wide_as_the_logs_values_verifies_nothing(reservoir):

@@ -116,7 +116,7 @@ def test_a_log_of_a_dxm_may_use_the_configurations_names(replay):
     [
         (b"", "names the column time"),
         (b"time,Level\n", "holds no value"),
-        (b"time,Level\nsoon,1\n", "log:2: 'soon' is no time"),
+        (b"time,Level\nsoon,1\n", "log:2: 'soon' is not a time"),
         (b"time,Level\n0,1\n", "none of the points that the program writes"),
         (b"time,Pump\n0,1,5\n", "a decimal comma needs quotes"),
         (b"time,Pump\n01/02/2026 08:00,1\n01/03/2026 08:00,0\n", "the day or the month first"),

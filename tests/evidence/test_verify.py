@@ -41,7 +41,7 @@ def test_agreement_comes_with_its_reach_and_its_limits():
     assert done.exit_code == 0
     assert "agree in 41 scenarios" in done.stdout
     assert "15 of 15 lines, 6 of 6 branches" in done.stdout
-    assert "does not prove" in done.stdout and "reading of\nthe manual" in done.stdout
+    assert "does not prove" in done.stdout and "understanding of the manual" in done.stdout
 
 
 def test_what_no_scenario_reaches_is_named(bench):
@@ -67,7 +67,7 @@ def test_a_difference_has_its_time_values_lines_and_a_small_scenario(tmp_path):
     assert tomllib.loads(saved.read_text())["at"] == [{"time": "0s", "set": {"TankLevel": 20}}]
     assert not scriptlift.verify(TANK, against=module, scenario=saved, scenarios=0).ok
     assert scriptlift.run(module, scenario=saved).points["Pump"] == 1
-    assert "is there already" in command(TANK, "--save", saved).stderr
+    assert "already exists" in command(TANK, "--save", saved).stderr
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def test_a_tar_file_runs_and_so_does_its_module(tmp_path, name, prefix):
     [
         ("usr/../../out.txt", tarfile.REGTYPE, "leads out"),
         ("usr\\..\\..\\out.txt", tarfile.REGTYPE, "leads out"),
-        ("usr/link", tarfile.SYMTYPE, "no plain file"),
+        ("usr/link", tarfile.SYMTYPE, "not an ordinary file"),
     ],
 )
 def test_a_member_cannot_lead_out(tmp_path, member, kind, words):
@@ -91,7 +91,7 @@ def test_a_zip_file_has_the_limits_of_a_tar_file(tmp_path, monkeypatch):
 
     link = zipfile.ZipInfo("usr/link")
     link.external_attr = 0o120777 << 16
-    assert "no plain file" in refusal(FILES | {link: "/etc/hostname"})
+    assert "not an ordinary file" in refusal(FILES | {link: "/etc/hostname"})
     assert "leads out" in refusal(FILES | {"usr/../../out.txt": ""})
     assert "several programs" in refusal({"a/program.bas": "END", "b/program.bas": "END"})
     monkeypatch.setattr("runtime_lib.ewon.backup._LARGEST", 2**20)

@@ -165,7 +165,7 @@ def test_check_names_each_address_and_route_that_cannot_be_polled(bench):
         "tag Words: it is a string tag",
         "route MPI,2 needs the eWON's own MPI or PROFIBUS port (Address of 2 tags)",
         "topic C is turned off",
-        "route 192.0.2.8,1,2,2,192.0.2.9,1,0 has no real link",
+        "route 192.0.2.8,1,2,2,192.0.2.9,1,0 is not supported",
         "tag Typo: '4x1,1' is no Modbus address",
         "IO server DF1",
     ]

@@ -184,7 +184,7 @@ def test_html_keeps_text_as_text_and_a_graph_is_a_png(ewon):
         ("$dtRL $tnFlow", "not published"),
         ("$dtHL $ftG", "needs one tag"),
         ("$dtHL $tnFlwo", "did you mean Flow"),
-        ("$dtHL $st32012026", "is no time"),
+        ("$dtHL $st32012026", "is not a time"),
         ("$dtHT $in0", r"\$in does not take"),
         ("$dtHT $in1 $st01011980", "the limit is"),
         ("$dtUF $uf../var_lst.txt", "leads out"),

@@ -56,7 +56,7 @@ def test_the_fields_follow_the_uplinks(bench):
     [
         ('PRINT GETSYS INF, "FwrVersoin"', 'reads as ""; did you mean FwrVersion?'),
         ('PRINT GETSYS TAG, "Nane"', "did you mean Name?"),
-        ('SETSYS TAG, "AlHi", 5', "has no effect; did you mean AlHi"),
+        ('SETSYS TAG, "AlHgih", 5', "has no effect; did you mean AlHigh"),
         ('SETSYS USER, "Pasword", "x"', "did you mean Password?"),
     ],
 )

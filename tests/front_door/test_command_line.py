@@ -134,7 +134,10 @@ def test_a_folder_converts_around_its_bad_file(cli, bench):
 def test_two_sources_never_share_an_output(cli, bench):
     bench.write("PRINT 2", "good.bas.txt")
     result = cli("convert good.bas good.bas.txt")
-    assert (result.exit_code, "is also where good.bas goes" in result.stderr) == (1, True)
+    assert (result.exit_code, "good.bas would also be converted to" in result.stderr) == (
+        1,
+        True,
+    )
     assert "ready" in Path("good.py").read_text()
 
 

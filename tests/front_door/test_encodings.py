@@ -116,7 +116,7 @@ def test_a_wrong_encoding_is_refused_with_its_place(bench):
     source = saved(bench, "a.bas", 'PRINT 1\nPRINT "é"', "cp1252")
     assert "line 2 has a byte that utf-8" in scriptlift.check(source, encoding="utf-8").text()
     report = scriptlift.check(saved(bench, "a.bas", 'PRINT "é" // ü', "utf-8"), encoding="cp1251")
-    assert said(report) == [("E001", 1)] and "'é', which cp1251 cannot spell" in report.text()
+    assert said(report) == [("E001", 1)] and "'é', which the encoding cp1251" in report.text()
     for name in ("utf-16", "klingon", "base64"):
         assert CliRunner().invoke(main, ["check", str(source), "--encoding", name]).exit_code == 2
 

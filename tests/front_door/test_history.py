@@ -90,10 +90,10 @@ def test_a_truncated_file_gives_its_whole_records(history):
     ("line", "words"),
     [
         ("dump.ppp", "dump.ppp: this is a capture of PPP traffic"),
-        ("var_lst.txt", "no ircall.bin"),
+        ("var_lst.txt", "not an ircall.bin"),
         ("missing.bin", "cannot read the file"),
         ("ircall.bin --tag Flwo", "there is no tag 'Flwo'"),
-        (".", "no state folder"),
+        (".", "not a state folder"),
     ],
 )
 def test_a_wrong_file_is_named_and_nothing_is_written(history, line, words):

@@ -91,7 +91,7 @@ def test_it_touches_nothing_that_exists(bench):
     assert command("init", source).exit_code == 0
     after = contents(bench.folder)
     assert before.items() <= after.items() and len(after) == len(before) + 3
-    assert command("init", source).stderr.count("stays as it is") == 3
+    assert command("init", source).stderr.count("was not changed") == 3
     assert contents(bench.folder) == after
 
 

@@ -73,7 +73,7 @@ def test_an_ambiguous_or_impossible_date_is_refused_with_what_to_do(replay):
         replay(log("%m/%d/%Y %I:%M %p"))
     assert replay(log("%m/%d/%Y %I:%M %p"), date_order="mdy").seconds == 86400 + 14 * 3600 + 3300
     for form in ("%m/2%w/%Y %H:%M", "%Y-%m-%d 13:%M PM", "%d Smarch %Y"):
-        with pytest.raises(scriptlift.InputError, match=r"log.csv:2: .* is no time like"):
+        with pytest.raises(scriptlift.InputError, match=r"log.csv:2: .* is not a time like"):
             replay(log(form), date_order="dmy")
 
 

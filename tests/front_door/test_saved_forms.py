@@ -147,8 +147,11 @@ def test_a_tag_list_from_a_spreadsheet(bench, form):
         ("Name;TagValue\nLevel;1.092,5\nRuns;3.600", ":3: 3.600 may be thousands"),
         ("Name;Type;TagValue\nRuns;2;3.600", ":2: 3.600 may be thousands"),
         ("Id;Name\n1;Runs\nTotal;", ":3: this row has no tag name; delete it"),
-        (table().replace("Runs", '"Runs\nper day"'), ":3: .* cannot hold a line break"),
-        (table().replace("2.5", "2,5"), ":2: 5 fields, .* a decimal comma needs quotes"),
+        (table().replace("Runs", '"Runs\nper day"'), ":3: .* remove any line break"),
+        (
+            table().replace("2.5", "2,5"),
+            ":2: this row has 5 fields, .* a decimal comma needs quotes",
+        ),
     ],
 )
 def test_an_ambiguous_table_is_refused_with_its_cause(bench, text, words):
@@ -179,7 +182,7 @@ def test_a_logs_doubtful_times_are_refused_with_their_cause(bench):
     assert replayed(bench, "2026/01/05 08:00:00;80;0", "2026/01/05 08:00:09;80;0").ok
     with pytest.raises(scriptlift.InputError, match="may be seconds or a spreadsheet's days"):
         replayed(bench, "46027,33333;80;0")
-    with pytest.raises(scriptlift.InputError, match=r"nothing from 1970-01-01 00:00:09 to 2026"):
+    with pytest.raises(scriptlift.InputError, match=r"a gap from 1970-01-01 00:00:09 to 2026"):
         replayed(bench, "1970-01-01 00:00:09;80;0", "2026-01-05 08:00:00;80;0")
     with pytest.raises(scriptlift.InputError, match="the day or the month first"):
         replayed(bench, "01/05/2026 08:00;80;0", "02/05/2026 08:00;80;0")

@@ -39,7 +39,7 @@ def test_a_failed_or_unreached_expectation_is_named(bench):
     scenario = "duration = 5\nat = [{time = 1, expect = {In = 3}}, {time = 9, expect = {In = 0}}]"
     first, second = run(bench, scenario).failures
     assert first.endswith("s.toml: at[1].expect.In: at 1s expected 3, found 0")
-    assert second.endswith("the run ended before this")
+    assert second.endswith("the run ended before this could be checked")
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ def test_a_plc_that_hosts_does_not_list_stops_the_start(rig):
         ('logix.a.host = "h"\npoints.P = { bus = "a", address = "a b" }', "is no Logix tag"),
         (
             'opcua.a.url = "opc.tcp://h"\npoints.P = { bus = "a", address = "Temp" }',
-            "is no node id",
+            "is not a node id",
         ),
         ('opcua.a.url = "opc.tcp://u:p@h"', "with no user in it"),
         (

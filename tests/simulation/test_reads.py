@@ -52,7 +52,7 @@ def test_what_is_not_finite_is_bad_and_takes_the_fallback(rig, wrong):
     result = rig.run(SHOW, site, 4.5)
     assert result.output.split() == ["40", "100", "100", "41"]
     assert [one["quality"] for one in records(result, "quality", "Level")] == ["bad"]
-    assert f"Level: the device holds {wrong}, which is no reading" in result.warnings
+    assert f"Level: the device holds {wrong}, which is not a valid reading" in result.warnings
 
 
 @pytest.mark.parametrize("line", ["tcp", "serial"])

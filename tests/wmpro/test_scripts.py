@@ -160,7 +160,7 @@ def test_the_content_tells_the_dialect(bench):
         ("Limit <- 1;", "E105", "kind CHANNEL"),
         ("n := CHANNEL[201];", "E105", "from 1 to 200"),
         ("n := CURVE[1];", "E105", "a curve needs a value"),
-        ('n := "a";', "E105", "a string cannot"),
+        ('n := "a";', "E105", "not a string"),
         ("RESET(Limit);", "E105", "kind CHANNEL"),
         ("PRINT(n);", "E105", "takes 2 arguments"),
         ("SEND Read;", "E105", "only an iterator"),

@@ -132,7 +132,7 @@ def test_a_scenario_may_hold_a_wired_channel(bench):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("hello", "this is no backup.par"),
+        ("hello", "this is not a backup.par"),
         ("p501x1y0z0=A\nnonsense", "backup.par:2: expected a line"),
         ("p503x1y0z0=much", "backup.par:1: scale takes a number"),
         ("p503x201y0z0=1", "from 1 to 200"),

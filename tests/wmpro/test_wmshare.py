@@ -28,9 +28,9 @@ def test_a_value_is_read_without_its_unit(bench, value):
     [
         (["OUT=18", "WIND=3"], "does not end with EOF"),
         (["OUT=18", "EOF", "WIND=3"], "lacks the key WIND"),
-        (["OUT=18", "WIND=calm", "EOF"], "WIND is no number"),
-        (["OUT=18", "WIND=1,234.5", "EOF"], "WIND is no number"),
-        (["OUT=18", "WIND=1e99", "EOF"], "WIND is no number"),
+        (["OUT=18", "WIND=calm", "EOF"], "WIND is not a number"),
+        (["OUT=18", "WIND=1,234.5", "EOF"], "WIND is not a number"),
+        (["OUT=18", "WIND=1e99", "EOF"], "WIND is not a number"),
     ],
 )
 def test_a_faulty_file_gives_no_value_at_all_and_the_device_fails(bench, lines, cause):

@@ -51,7 +51,7 @@ def check_size(tokens: list[Token]) -> None:
         else:
             rows[-1] += word in _OPERATORS
         signs = signs + 1 if word in _SIGNS else 0
-        at_most(len(rows) - 1 + signs, DEEPEST_BRACKET, "brackets or signs within each other", line)
+        at_most(len(rows) - 1 + signs, DEEPEST_BRACKET, "nested brackets or signs", line)
         at_most(rows[-1], LONGEST_ROW, "operators in a row", line)
 
 

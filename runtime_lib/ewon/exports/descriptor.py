@@ -128,6 +128,6 @@ def _mark(text: str, now: int, missing: int) -> Mark:
             raise ValueError
         moment = datetime.strptime(found[1] + (found[2] or "000000"), "%d%m%Y%H%M%S")
     except ValueError:
-        raise ExportError(f"{text!r} is no time like _m10, 31122026_235900 or L") from None
+        raise ExportError(f"{text!r} is not a time like _m10, 31122026_235900 or L") from None
     ms, count, tag = [*map(int, (found[3] or "").split("_")[1:]), *[missing] * 3][:3]
     return to_milliseconds(moment) + min(ms, 999), count, tag

@@ -34,7 +34,7 @@ def is_ircall(start: bytes) -> bool:
 def read(file: BinaryIO, place: object, warn: Callable[[str], object]) -> Iterator[list[Sample]]:
     """Read the samples in batches. A record that is cut off is left out, with a warning."""
     if not is_ircall(header := file.read(_HEADER.size)):
-        raise InputError(place, "this is no ircall.bin: it does not begin with that header")
+        raise InputError(place, "this is not an ircall.bin, because it lacks that file's header")
     major, _, _, length = _HEADER.unpack(header)
     is_new, count = False, 0
     while data := file.read(_BATCH * length):

@@ -45,7 +45,7 @@ async def _reply(forms: Forms, bridge: Bridge, request: Request) -> Reply:
         if isinstance(made, Future):
             return await asyncio.wait_for(asyncio.wrap_future(made), _PATIENCE)
     except TimeoutError:
-        raise Refusal(503, "The BASIC program has not given this request a turn.") from None
+        raise Refusal(503, "The BASIC program is busy, and has not handled this request.") from None
     return made
 
 

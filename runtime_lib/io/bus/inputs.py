@@ -39,7 +39,9 @@ class Input(LiveWire):
             if self._feed(reading := self._counted(value, raw), Quality.GOOD):
                 self._known, self._raw, self.has_been_read = reading, raw, True
         else:
-            self._kernel.warn(f"{self.wire.name}: the device holds {value}, which is no reading")
+            self._kernel.warn(
+                f"{self.wire.name}: the device holds {value}, which is not a valid reading"
+            )
             self.fail()
 
     def doubt(self, raw: Raw) -> None:

@@ -70,7 +70,9 @@ class Job:
 
     request: Request
     done: Done
-    result: Result = field(default=Result(Failure.SKIPPED, "its turn did not come in time"))
+    result: Result = field(
+        default=Result(Failure.SKIPPED, "the bus was too busy to send it in time")
+    )
     """Of the latest attempt."""
     tries: int = 0
     not_before: float = 0

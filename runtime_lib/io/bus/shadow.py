@@ -113,7 +113,7 @@ class Shadow:
                     f"{name} differed {times}, first at {first.began / SECOND:.1f}s {_both(first)}"
                 )
             elif output.is_readable and name not in compared:
-                why = "for less than the grace" if output.readings else "at no time"
+                why = "for less than the grace period" if output.readings else "at no time"
                 found.append(f"{name} could be compared {why}")
         if not compared:
             hint = "" if self.outputs else "; the script wrote no wired point, and [safe] has none"

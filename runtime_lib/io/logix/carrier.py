@@ -21,7 +21,7 @@ _BUSY, _PARTIAL, _SOME_HAVE_FAILED = 0x02, 0x06, 0x1E
 CONNECTION_SIZE = 504
 """Every Logix takes this much."""
 _MEANINGS = {
-    0x04: "there is no such tag; one of a program is written Program:Name.Tag",
+    0x04: "there is no such tag; write a program's tag as Program:Name.Tag",
     0x05: "there is no such tag, member or element",
     0x08: "the controller does not offer this kind of request",
     0x0F: "the tag's External Access does not allow this, or the tag is a constant",

@@ -24,5 +24,5 @@ def ua_node(address: str, scale: Scale, period: float) -> UaNode:
     """Raises ValueError."""
     found = NODE_ID.fullmatch(address)
     if not found or int(found["index"] or 0) >= 2**16 or int(found["number"] or 0) >= 2**32:
-        raise ValueError(f"{address!r} is no node id; write it like ns=2;s=Temp or ns=3;i=1001")
+        raise ValueError(f"{address!r} is not a node id; write it like ns=2;s=Temp or ns=3;i=1001")
     return UaNode(address, scale, period)

@@ -13,8 +13,8 @@ NOT_A_NUMBER = "it is not a single number"
 UNTRUSTED = "the server does not trust our certificate; add it to the server's trusted ones"
 _LOGIN = "the server does not accept this user and password, or it wants them"
 _MEANINGS = {
-    "BadNodeIdUnknown": "the server has no such node; a namespace's number can change, nsu= cannot",
-    "BadAttributeIdInvalid": "the node is no variable",
+    "BadNodeIdUnknown": "the server has no such node; namespace numbers can change, so use nsu=",
+    "BadAttributeIdInvalid": "the node is not a variable",
     "BadNotReadable": "the node cannot be read",
     "BadNotWritable": "the node is read-only",
     "BadUserAccessDenied": "the server does not allow it to this user, or the password is wrong",

@@ -84,7 +84,11 @@ class WorkerPool:
             if self._queues[queue].qsize() < _MOST_QUEUED:
                 self._queues[queue].put(job)
             else:
-                self.post(partial(report, partial(failed, OSError("too much is waiting to go"))))
+                self.post(
+                    partial(
+                        report, partial(failed, OSError("too many messages are waiting to be sent"))
+                    )
+                )
 
     def master(self, name: str, timeout: float, retries: int) -> Master:
         """Make the master of a bus, with a queue of its own."""

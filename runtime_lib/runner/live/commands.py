@@ -42,7 +42,7 @@ class Commands:
         with _refusing():
             point = self._controller.point(name)
             if is_secret(point, self._controller.secret_points()):
-                raise PointError(f"{name} holds a password, so this page leaves it alone")
+                raise PointError(f"{name} holds a password, so it cannot be changed on this page")
             if action == "release":
                 self._release(point)
             elif action == "set" and point.forced is not None:

@@ -84,7 +84,9 @@ class Declarations:
         """Return a local variable's symbol and its initial value."""
         symbol, sizes = symbol_of(statement), self._sizes(statement)[0]
         if builtins.TYPES[statement.kind][0]:
-            raise refuse(Code.UNSUPPORTED, statement.span, f"a local cannot be an {statement.kind}")
+            raise refuse(
+                Code.UNSUPPORTED, statement.span, f"a local variable cannot be an {statement.kind}"
+            )
         if symbol.variable.type == BUFFER:
             return symbol, ir.Call(builtins.NEW_BUFFER, sizes)
         if not statement.is_array:
@@ -115,7 +117,11 @@ class Declarations:
         count, is_string = math.prod(n for _, n in sizes), not builtins.TYPES[statement.kind][1]
         most = builtins.LONGEST_STRING if is_string else builtins.LARGEST_ARRAY
         if (is_string or statement.is_array) and not 1 <= len(sizes) <= (1 if is_string else 4):
-            problem = "a string needs one size" if is_string else "an array needs 1 to 4 sizes"
+            problem = (
+                "a string needs exactly one size, as in string s[100]"
+                if is_string
+                else "an array needs 1 to 4 sizes"
+            )
             raise refuse(Code.ARGUMENTS, statement.span, f"{problem}, in [ ]")
         if count > most or any(size < 1 for _, size in sizes):
             raise refuse(Code.ARGUMENTS, statement.span, f"the size must be 1 to {most:,} in all")

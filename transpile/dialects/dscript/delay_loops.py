@@ -56,10 +56,15 @@ class DelayLoops:
         is_idle = self._is_idle(loop) and not _is_short(loop)
         if loop.verb != "for" and self._waits(loop):
             problem = (
-                "this loop counts its passes to measure time, but a pass takes a whole tick here"
+                "this loop counts its passes to measure time, but after conversion each pass "
+                "takes 10 ms"
             )
             return f"{problem}; use threadsleep" if is_idle or self._times_itself(loop) else ""
-        return "a counted delay loop takes no time here; use threadsleep" if is_idle else ""
+        return (
+            "a delay loop that only counts takes no time after conversion; use threadsleep"
+            if is_idle
+            else ""
+        )
 
     def _waits(self, loop: Statement) -> bool:
         """Whether a `do` is endless, or tests a port or the board."""

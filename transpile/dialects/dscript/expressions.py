@@ -149,7 +149,8 @@ class Expressions:
         at_most(len(chain.operators), DEEPEST_OPERATION, OPERATIONS, chain.span.line)
         for first, second in arithmetic.misleading(chain.operators):
             problem = (
-                f"{first} is worked out before {second} here, since dScript goes left to right"
+                f"{first} is evaluated before {second} here, because dScript works from left to "
+                "right"
             )
             self._report.add(Code.PRECEDENCE, chain.span, problem)
             break

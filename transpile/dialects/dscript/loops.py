@@ -95,7 +95,10 @@ class Loops:
     def _warn(self, ends: list[Value], at: Span) -> None:
         """Unless the ends differ only in a closing constant, as in `n*4 to n*4+3`."""
         if _without_offset(ends[0]) != _without_offset(ends[1]):
-            problem = "this for runs in either direction, and at least once, whatever its ends are"
+            problem = (
+                "this for loop always runs at least once, and counts down if its end is below "
+                "its start"
+            )
             self._scope.report.add(Code.BACKWARD_FOR, at, problem)
 
     @staticmethod

@@ -57,7 +57,7 @@ def lower(source: Source) -> Lowered:
     elif gathered.lines:
         if not source.module:
             report.add(
-                Code.DEFAULT_MODULE, Span(), f"the program is taken to be for a {model.name}"
+                Code.DEFAULT_MODULE, Span(), f"the program is assumed to be for a {model.name}"
             )
         if not model.is_in_manual:
             report.assume(assumptions.LATER_BOARDS, Span(1, 1))

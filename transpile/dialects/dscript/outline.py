@@ -47,7 +47,9 @@ class _Nester:
                 found.append(statement)
             else:
                 self._report.add(
-                    Code.BLOCK, statement.span, "this stands outside every thread and function"
+                    Code.BLOCK,
+                    statement.span,
+                    "this statement must be inside a thread or a function",
                 )
         for routine in [statement for statement in found if statement.verb in ROUTINES][-1:]:
             routine.body += comments

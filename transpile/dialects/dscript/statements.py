@@ -118,7 +118,7 @@ class Statements:
         for stray in (
             statement for statement in head.body if statement.verb not in (*TRIVIA, "variable")
         ):
-            self._report.add(Code.BLOCK, stray.span, "this stands before the first case")
+            self._report.add(Code.BLOCK, stray.span, "this statement comes before the first case")
         remarks = tuple(trivia(statement) for statement in head.body if statement.verb == "comment")
         literals = [_literal(statement) for statement in cases]
         before, subject = self._attempt(head, lambda: self._subject(head, cases, all(literals)))

@@ -142,7 +142,7 @@ class Expressions:
             operand in self._context.inference.facts and not term.fact.without(facts.UNDEF).is_truth
         )
         if operator == "NOT" and is_number and value not in self._masks:
-            message = "NOT is given a value that need not be -1 or 0"
+            message = "NOT is given a value that may be neither true (-1) nor false (0)"
             self._context.report.add(Code.BITWISE_NOT, value.span, message)
             self._context.report.assume(assumptions.BITWISE_CONDITIONS, value.span)
         return operators.unary(operator, term)

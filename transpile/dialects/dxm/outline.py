@@ -43,10 +43,12 @@ def outline(statements: Iterable[Statement], report: Report) -> tuple[Routine, l
                 report.add(Code.LOOSE_FORM, at, f"{verb} is taken to end the {opener} above it")
             current = main
         elif verb == "EXIT FUNCTION" and current is main:
-            report.add(Code.LOOSE_FORM, at, "outside every routine, EXIT ends the program")
+            report.add(Code.LOOSE_FORM, at, "outside a FUNCTION or a SUB, EXIT ends the program")
             main.statements.append(Statement(at, "END"))
         elif verb in ("END FUNCTION", "END SUB", "LOCAL") and current is main:
-            main.statements.append(broken(at, Code.BLOCK, f"{verb} stands outside every routine"))
+            main.statements.append(
+                broken(at, Code.BLOCK, f"{verb} is not inside a FUNCTION or a SUB")
+            )
         else:
             current.statements.append(statement)
     if current is not main:
@@ -68,7 +70,9 @@ def _begin(head: Statement, main: Routine) -> Routine:
     if head.error:
         routine.statements.append(Statement(head.span, "BROKEN", error=head.error))
     elif any(place.parts for place in head.places):
-        routine.statements.append(broken(head.span, Code.SYNTAX, "a parameter has no subscript"))
+        routine.statements.append(
+            broken(head.span, Code.SYNTAX, "a parameter cannot have an index")
+        )
     return routine
 
 
@@ -106,11 +110,11 @@ class _Pairer:
         if statement.verb == "LABEL":
             name = label_key(statement.word)
             if name.upper() in VERBS:
-                message = f"{statement.word} has a colon after it, so it is taken for a label"
+                message = f"{statement.word} has a colon after it, so it is read as a label"
                 self._report.add(Code.LOOSE_FORM, statement.span, message)
             if (first := self._routine.labels.setdefault(name, position)) != position:
                 if any(other.verb not in ("LABEL", *TRIVIA) for other in self._paired[first:]):
-                    message = f"the label {name} stands twice"
+                    message = f"the label {name} is defined twice"
                     self._report.add(Code.DUPLICATE, statement.span, message)
                 return
         self._paired.append(statement)

@@ -119,7 +119,7 @@ class _Resolver:
             self._names.defaults_to_local = word == "DefaultLocal"
         for place in places:
             if place.parts:
-                raise refuse(Code.SYNTAX, place.span, f"{verb} takes names without subscripts")
+                raise refuse(Code.SYNTAX, place.span, f"{verb} takes only names, without an index")
             (scope.declare_local if verb == "LOCAL" else scope.declare_global)(place.qualified)
 
     def _statement(self, statement: Statement, scope: Scope) -> None:
@@ -183,7 +183,9 @@ class _Resolver:
         if isinstance(literal.value, float) and not (literal.value * 1024).is_integer():
             self._report.assume(assumptions.REAL_LITERALS, literal.span)
         if isinstance(literal.value, int) and abs(literal.value) > INT_MAX + (literal.value < 0):
-            message = f"{literal.value} does not fit 32 bits, so it becomes the nearest that does"
+            message = (
+                f"{literal.value} does not fit 32 bits, so it becomes the nearest number that does"
+            )
             self._report.add(Code.DEVICE_TRAP, literal.span, message)
             self._report.assume(assumptions.OVERSIZED, literal.span)
             literal.value = INT_MAX if literal.value > 0 else -INT_MAX - 1
@@ -232,7 +234,7 @@ class _Resolver:
                 call.name, [*FUNCTIONS, *(routine.name for routine in self._functions.values())]
             )
             if call.name.upper() in self._assigned:
-                hint = "; an array's index stands in [ ]"
+                hint = "; an array's index goes in square brackets"
             raise refuse(Code.UNDEFINED, at, f"there is no function {call.name}{hint}")
         for assumption in assumptions.BEHIND_FUNCTION.get(name, ()):
             self._report.assume(assumption, at)

@@ -57,7 +57,9 @@ class Expressions:
                 if (invoked := self.invoke(phrase)).type is VOID:
                     raise refuse(Code.ARGUMENTS, at, f"{name} gives no value")
                 return invoked
-        raise refuse(Code.SYNTAX, at, "TO can stand only in the last subscript of a string")
+        raise refuse(
+            Code.SYNTAX, at, "TO is allowed only in the last index of a string, as in a$(1 TO 3)"
+        )
 
     def integer(self, phrase: Phrase) -> Expr:
         return self.operators.integer(self.value(phrase))
@@ -138,5 +140,7 @@ class Expressions:
             self._report.assume(assumptions.OPERANDS, left.span)
         if operator == "^" and isinstance(left, syntax.Operation):
             self._report.assume(assumptions.POWER_PRIORITY, left.span)
-            message = f"^ does not bind more tightly than {left.operator}: the left is done first"
+            message = (
+                f"^ has the same priority as {left.operator}, so the left one is evaluated first"
+            )
             self._report.add(Code.PRECEDENCE, left.span, message)

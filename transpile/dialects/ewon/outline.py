@@ -69,7 +69,7 @@ def declare(lines: list[Line], scope: Scope, taken: set[str]) -> list[Line]:
             if isinstance(phrase, syntax.Assignment) and phrase.target.subscripts:
                 scope.indexed.add(phrase.target.name.lower())
         if line.label and line.label.name.lower() in scope.frame.labels:
-            message = f"the label {line.label.name} stands twice"
+            message = f"the label {line.label.name} is defined twice"
             scope.report.add(Code.DUPLICATE, line.label.span, message)
             line = replace(line, label=None)
         elif line.label:
@@ -169,7 +169,7 @@ def _begins_function(phrase: Phrase, scope: Scope) -> Function | None:
         case _:
             return None
     if function.name.lower() in scope.functions:
-        error = refuse(Code.DUPLICATE, at, f"the function {function.name} stands twice")
+        error = refuse(Code.DUPLICATE, at, f"the function {function.name} is defined twice")
         scope.report.diagnostics.append(error.diagnostic)
         stem = function.name.rstrip("$%")
         function.name = f"{stem} {at.line}{function.name[len(stem) :]}"

@@ -113,7 +113,10 @@ class Statements:
         if subscript is None:
             return ir.Assign(place, value)
         if Effect.CHANGES in effects(place):
-            message = "the index of a row that is partly assigned cannot call a function"
+            message = (
+                "when a part of a string array's row is assigned, the row's index cannot call a "
+                "function"
+            )
             raise refuse(Code.UNSUPPORTED, target.span, message)
         self.report.assume(assumptions.SLICE_RANGE, target.span)
         if isinstance(subscript, syntax.Extent):
@@ -125,7 +128,9 @@ class Statements:
     def _output(self, phrase: syntax.Output) -> Expr:
         keyword, at = phrase.keyword, phrase.span
         if phrase.loose:
-            self.report.add(Code.LOOSE_FORM, at, "the items are read as if ; stood between them")
+            self.report.add(
+                Code.LOOSE_FORM, at, "the items are read as if there were a semicolon between them"
+            )
         arguments = [self.expressions.value(part) for part in phrase.where]
         items = [self.expressions.value(part) for part in phrase.items]
         if keyword == "PUT":
@@ -159,7 +164,10 @@ class Statements:
             self.report.assume(assumptions.LEAVING_FUNCTIONS, target.span)
             return ir.Transfer(top)
         if any(name.lower() in function.frame.labels for function in scope.functions.values()):
-            message = f"{name} lies in a function, where only that function's GOTO can lead"
+            message = (
+                f"the label {name} is inside a function, so only a GOTO in that function can jump "
+                "to it"
+            )
             raise refuse(Code.UNSUPPORTED, target.span, message)
         hint = did_you_mean(name, [*scope.frame.labels.values(), *scope.top.labels.values()])
         problem = f"there is no label {name}"

@@ -75,7 +75,10 @@ def _initiator(reader: Reader, sign: Node | None) -> str:
     reader.report.assume(assumptions.INITIATORS, at)
     if sign.word == "=":
         return "UNLESS_EDITED"
-    problem = f"{sign.word!r} is taken as the weakest initiator, which sets only what is unused"
+    problem = (
+        f"{sign.word!r} is read as the weakest initiator, which sets a field only if the object "
+        "is unused"
+    )
     reader.report.add(Code.LOOSE_FORM, at, problem)
     return "IF_UNUSED"
 

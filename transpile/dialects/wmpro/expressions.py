@@ -119,7 +119,7 @@ class Expressions:
         if name and not self.scope.find(name):
             raise self.scope.unknown(name, value.span)
         if not isinstance(found := self.scope.find(name), GroupPart):
-            raise refuse(Code.ARGUMENTS, value.span, "what stands before the dot is not a group")
+            raise refuse(Code.ARGUMENTS, value.span, "the name before the dot is not a group")
         return found
 
     def _any(self, value: Value) -> Expr:
@@ -147,7 +147,7 @@ class Expressions:
                 return self._reading(value)
             case syntax.Dotted():
                 return self._statistic(value)
-        raise refuse(Code.ARGUMENTS, value.span, "a string cannot stand for a number")
+        raise refuse(Code.ARGUMENTS, value.span, "a number is needed here, not a string")
 
     def _infix(self, at: Span, operator: str, left: Value, right: Value) -> Expr:
         if operator in ("AND", "OR", "XOR"):

@@ -222,7 +222,7 @@ class _Lowerer:
     def _group(self, given: syntax.Group) -> Stmt:
         members = self._type(given.type_id, given.bus, given.span)
         if members.bus != given.bus:
-            problem = f"the type {given.type_id} is of another bus than the group says"
+            problem = f"the type {given.type_id} belongs to a different bus than the group names"
             self._report.add(Code.LOOSE_FORM, given.span, problem)
         part = self._part(GroupPart, given.name, "Group", given.comments)
         part.members = members
