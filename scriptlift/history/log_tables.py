@@ -17,6 +17,11 @@ QUALITIES = {"0": Quality.BAD, "1": Quality.UNCERTAIN, "2": Quality.UNCERTAIN} |
     quality.value: quality for quality in Quality
 }
 _TIMES = ("time", "timeint", "timestamp", "datetime", "timestr", "dateandtime", "date")
+_IN_ENGLISH = {
+    **dict.fromkeys(("zeit", "uhrzeit", "heure", "hora", "tijd", "czas", "godzina", "tid"), "time"),
+    **dict.fromkeys(("datum", "fecha", "data"), "date"),
+    **dict.fromkeys(("zeitstempel", "datumzeit", "datumuhrzeit", "dateheure"), "datetime"),
+}
 _NAMES, _VALUES = ("tag", "tagname", "point", "name", "tagid"), ("value", "tagvalue")
 _QUALITY, _FIRST = ("quality", "iquality"), ("firstafterstart", "isinitvalue")
 _OF_ONE_TAG = ["timeint", "timestr", "value"]
@@ -46,10 +51,13 @@ class LogTable:
         warn: Callable[[str], object],
         date_order: str | None = None,
     ) -> None:
-        text = read_table_text(path, _TIMES, _LARGEST)
-        table = Table(path, numbered_lines(text), _TIMES, "a log")
+        lines = numbered_lines(read_table_text(path, [*_TIMES, *_IN_ENGLISH], _LARGEST))
+        try:
+            table = Table(path, lines, _TIMES, "a log")
+        except InputError:  # Only now, since a title line may have such a word too.
+            table = Table(path, lines, [*_TIMES, *_IN_ENGLISH], "a log")
         self._path, self._warn, self._columns = path, warn, table.columns
-        self._keys = list(map(key_of, table.columns))
+        self._keys = _in_english(list(map(key_of, table.columns)))
         self._time, self._name = self._column(_TIMES), self._column(_NAMES)
         self._date = self._column(["date"]) if "time" in self._keys else None
         self._names = tag_names() if self._name is not None and "tagid" in self._keys else {}
@@ -136,6 +144,15 @@ class LogTable:
 
     def _time_text(self, row: list[str]) -> str:
         return f"{_cell(row, self._date)} {_cell(row, self._time)}".strip()
+
+
+def _in_english(keys: list[str]) -> list[str]:
+    """Translate the headings of the time. Beside an English one, such a word names a point."""
+    if set(keys) & set(_TIMES) <= {"date"}:
+        for column, key in enumerate(keys[:3]):
+            if key in _IN_ENGLISH and _IN_ENGLISH[key] not in keys:
+                keys[column] = _IN_ENGLISH[key]
+    return keys
 
 
 def _cell(row: list[str], column: int | None) -> str:

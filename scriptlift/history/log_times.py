@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import cache
 
 from runtime_lib.input_files import InputError
 from runtime_lib.kernel.core import DEFAULT_START
@@ -32,7 +33,12 @@ _WRITTEN = re.compile(
     r"\s*(?:(?P<half>[ap])\.? ?m\.?)? ?(?:Z|UTC|GMT)?(?:[-+]\d\d:?\d\d)?)?",
     re.IGNORECASE,
 )
-_SECONDS_IN = {"ms": 0.001, "min": 60, "h": 3600}
+_SECONDS_IN = {
+    "ms(ec)?s?|milli.*": 0.001,
+    r"m|min(s|\.|ut.*)?": 60,
+    "h|hrs?|hours?|std|stunden": 3600,
+    "d|days?|tage": 86400,
+}
 _FIRST_EPOCH_SECOND = 10**8
 _SPREADSHEET_DAYS = range(36_526, 55_000)
 """From the year 2000 to 2050."""
@@ -73,11 +79,16 @@ def moment_in(text: str, order: str, unit: str = "") -> datetime | None:
             return _date(found, order) + _time_of_day(found)
         if not text or re.search(r"\d[-:T]", text):
             return datetime.fromisoformat(text).replace(tzinfo=None)
-        seconds = (number_in(text) or 0) * _SECONDS_IN.get(unit.lower(), 1)
+        seconds = (number_in(text) or 0) * _seconds_in(unit.lower())
         if seconds >= _FIRST_EPOCH_SECOND:
             return from_milliseconds(round(seconds * 1000))
         return DEFAULT_START + timedelta(seconds=seconds) if text[-1].isdigit() else None
     return None
+
+
+@cache
+def _seconds_in(unit: str) -> float:
+    return next((size for form, size in _SECONDS_IN.items() if re.fullmatch(form, unit)), 1)
 
 
 def _date(found: re.Match[str], order: str) -> datetime:

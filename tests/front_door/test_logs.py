@@ -128,8 +128,17 @@ def test_what_cannot_be_compared_is_refused_and_is_no_difference(replay, lines, 
         replay(lines)
 
 
-def test_a_time_column_s_unit_is_followed(replay):
-    assert replay(["Time [min];Level;Pump", "0;50;0", "2;30;1", "5;95;0"]).seconds == 300
+@pytest.mark.parametrize(("unit", "seconds"), [("min", 60), ("Minutes", 60), ("hours", 3600)])
+def test_a_time_column_s_unit_is_followed(replay, unit, seconds):
+    lines = [f"Time [{unit}];Level;Pump", "0;50;0", "2;30;1", "5;95;0"]
+    assert replay(lines).seconds == 5 * seconds
+
+
+@pytest.mark.parametrize("heading", ["Datum;Uhrzeit", "Date;Heure", "Data;Godzina"])
+def test_the_time_s_headings_may_be_in_another_language(bench, heading):
+    file = bench.write(f"{heading};Data 1;Data\n04.03.2026;11:40;1.5;2.5", "log.csv")
+    time = "2026-03-04T11:40:00.000"
+    assert [row[:3] for row in exported(file)] == [[time, "Data 1", "1.5"], [time, "Data", "2.5"]]
 
 
 def workbook(path, **sheets):
