@@ -63,7 +63,7 @@ if TYPE_CHECKING:
     "--save-tests",
     type=PATH,
     metavar="FOLDER",
-    help="Save the scenarios that reached new lines as a pytest suite, in this new folder.",
+    help="Save enough scenarios for the same coverage as a pytest suite, in this new folder.",
 )
 @click.option(
     "--replay",

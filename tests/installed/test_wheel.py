@@ -21,7 +21,7 @@ def test_every_dialect_under_the_conditions_of_windows(installed, clone):
     for module in ROOT.glob("examples/*/*.py"):
         made = clone / "out" / module.parent.name / module.name
         assert made.read_bytes() == module.read_bytes()
-    assert 'print("水 5 °C")' in scriptlift("convert", script, "-o", "-")
+    assert 'encoded("水 5 °C", DEVICE_ENCODING)' in scriptlift("convert", script, "-o", "-")
     assert scriptlift("run", script, "--state", "state").startswith("\\u6c34 5 ")
     assert "agree" in scriptlift("verify", script, "--scenarios", "2")
     scriptlift("review", script, "-o", "review")

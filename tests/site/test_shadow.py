@@ -49,7 +49,7 @@ def test_with_no_output_wired_it_fails(plant):
 def test_a_run_that_is_shorter_than_the_grace_fails(plant):
     text = site(plant.peer("modbus").port).replace('"0.3s"', '"1h"')
     result, _ = shadowed(plant, SCRIPT, text)
-    assert result.failures[0] == "Pump could be compared for less than the grace"
+    assert result.failures[0] == "Pump could be compared for less than the grace period"
 
 
 def test_a_tolerance_does_not_cover_a_coil(plant):
@@ -72,7 +72,7 @@ def test_held_back_messages_are_in_the_report_and_are_not_counted_as_sent(plant)
     page = (plant.folder / "report.html").read_text()
     assert "&lt;b&gt;Low" in page and "<b>Low" not in page and "hunter22" not in page
     assert "It never changed, so this shows little." in page
-    with pytest.raises(scriptlift.InputError, match="there already"):
+    with pytest.raises(scriptlift.InputError, match="already exists"):
         shadowed(plant, text, site(device.port))
 
 

@@ -97,7 +97,7 @@ def test_a_bus_that_is_elsewhere_needs_a_copy_in_which_nothing_is_real(plant):
     site, desk, port = plant.write(FAR, "far.toml"), plant.folder / "desk.toml", free_port()
     said = CliRunner().invoke(main, ["simulate", str(site)]).stderr
     assert "is a serial line, not on this machine; -o writes a copy" in said
-    assert "there already" in CliRunner().invoke(main, ["simulate", str(site), "-o", site]).stderr
+    assert "already exists" in CliRunner().invoke(main, ["simulate", str(site), "-o", site]).stderr
     simulated(plant, FAR, LOW, "-o", desk, "--port", port)
     assert not re.search(r"example\.com|192\.0\.2|/dev/", desk.read_text())
     assert tomllib.loads(desk.read_text())["safe"] == {"Pump": 0}

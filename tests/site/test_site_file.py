@@ -27,14 +27,14 @@ def point(keys):
         ('serial.9 = "x"', "serial.9: unknown key"),
         ('serial.1 = { device = "x", line = "fast" }', "serial.1.line: expected a speed"),
         ('serial.1 = { device = "x", frame_gap = "3s" }', "serial.1.frame_gap: expected 0s to 2s"),
-        ('modbus.b.serial = "x"', "modbus.b: a serial bus, and no other, has a line"),
+        ('modbus.b.serial = "x"', "modbus.b: a serial bus needs the key line"),
         (
             BUS + 'modbus.b.units = [1]\nmodbus.c = { tcp = "h", units = 1 }',
             "modbus.c: modbus.b has",
         ),
         ('points.Level = { bus = "c", coil = 1 }', "points.Level.bus: there is no table"),
         (point("holding = 0"), "points.Level.holding: expected a number from 1"),
-        (point("coil = 1, holding = 1"), "points.Level: a point has one of the keys"),
+        (point("coil = 1, holding = 1"), "points.Level: a point needs exactly one of the keys"),
         (
             point('input = 1, direction = "out"'),
             "points.Level.direction: unit 1, input 1, uint16 cannot",
@@ -90,7 +90,7 @@ def test_the_starter_lists_every_link_and_is_valid_with_or_without_its_comments(
     assert command("convert", source, "--starter-site").exit_code == 0
     text = starter.read_text()
     assert "hidden" not in text and "service:ntp" in text
-    with pytest.raises(scriptlift.InputError, match="neither real nor named in emulate"):
+    with pytest.raises(scriptlift.InputError, match="nor named in emulate"):
         scriptlift.run(source, site=starter)
     starter.write_text(edited := re.sub("(?m)^# ", "", text))
     bundled = command("bundle", source, "--site", starter, "-o", plant.folder / "out")

@@ -56,9 +56,9 @@ BOTH_SIDES = Assumption(
 STRINGS = Assumption(
     "A307",
     "Text that is too long for a string is cut, and it may fill the string completely. Compare "
-    "is decided by the first byte that differs. GetNumAscii ignores a sign, and gives 0 if there "
-    "are no digits. GetNumBinary skips no bytes, and is unsigned for fewer than 4 bytes. IsBool "
-    "is true unless the text is empty or begins with a digit.",
+    "is decided by the first byte that differs. GetNumAscii reads only digits, so it gives 0 for "
+    "-12 and for a text without digits. GetNumBinary skips no bytes, and is unsigned for fewer "
+    "than 4 bytes. IsBool is true unless the text is empty or begins with a digit.",
     "Public programs need these in order to work; the manual leaves them open or contradicts them.",
     's = "b" t = "ab" n = s.Compare(t)',
 )

@@ -212,8 +212,8 @@ BINARY_FILES = Assumption(
 INCLUDES = Assumption(
     "A127",
     "In a web page, ParamSSI takes an export descriptor in brackets, and VarSSI takes a name and "
-    "a default. Their output is escaped for HTML unless SSIOutputMode is 0. After a form, the "
-    "browser is redirected to ResultPageOk.",
+    "a default. The output of every include is escaped for HTML unless SSIOutputMode is 0. After "
+    "a form, the browser is redirected to ResultPageOk.",
     "Public pages use only TagSSI and ExeSSI. Escaping is the Flexy's default.",
     "<%#VarSSI,a,none%> <%#ParamSSI,[$dtIV $ftT]%>",
 )
@@ -247,7 +247,7 @@ LATE_ERRORS = Assumption(
     "array without DIM is 16, a missing argument is 20, and a call with the wrong number of "
     "arguments is 5. A stray NEXT is 11, a stray ENDIF 30, and a stray ELSE 31. An IF that has "
     "to skip to a missing ENDIF is 29. A FOR without NEXT is not an error.",
-    "One program that is in use has a handler whose label is missing, and another has a stray "
+    "In programs that are in use, we have seen a handler whose label is missing, and a stray "
     "ENDIF. The manual lists the codes, but does not say when each occurs.",
     'PRINT "started" : IF 0 THEN GOTO Nowhere\nPRINT "still running"\nENDIF',
 )
