@@ -1,6 +1,9 @@
 """The live page in headless Chromium, which can reach nothing but loopback."""
 
+from contextlib import suppress
+
 import pytest
+from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 
 from tests.bench import ROOT
@@ -19,7 +22,8 @@ class Page:
         browser.get(f"http://{live.address}/#token={live.token * with_token}")
 
     def text(self, selector):
-        script = "return [...document.querySelectorAll(arguments[0])].map((one) => one.innerText)"
+        script = """return [...document.querySelectorAll(arguments[0])]
+            .map((one) => one.innerText ?? one.textContent)"""
         return "\n".join(self.browser.execute_script(script, selector))
 
     def shows(self, selector, *texts):
@@ -28,7 +32,9 @@ class Page:
     def find(self, selector, text=""):
         def visible():
             found = self.browser.find_elements("css selector", selector)
-            return [one for one in found if one.is_displayed() and text in one.text]
+            with suppress(StaleElementReferenceException):  # The page has just been redrawn.
+                return [one for one in found if one.is_displayed() and text in one.text]
+            return []
 
         return until(visible)[0]
 
@@ -176,7 +182,7 @@ def test_one_of_2000_points_is_found_forced_and_followed_with_the_cursor(bench, 
         page.shows("#points", "forced")
         live.step(3)
         page.shows("#trends figcaption", "T1999\n50")
-        assert page.browser.find_elements("css selector", "#trends text")[-1].text.count(":") == 2
+        assert page.text("#trends text").split("\n")[-1].count(":") == 2
         page.tab_to("arrow keys")
         page.press(Keys.ARROW_LEFT * 20)
         until(lambda: page.text("#trends figcaption") == "T1999\n5")
