@@ -102,7 +102,9 @@ class Table:
                     return
         where = f"{place}:{lines[0][0]}" if lines else place
         raise InputError(
-            where, f"expected {kind}, but none of its first lines names the column {keys[0]}"
+            where,
+            f"expected {kind}, but none of its first lines names the column {keys[0]}; if "
+            "that column has another heading, rename it",
         )
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:

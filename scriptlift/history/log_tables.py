@@ -22,6 +22,7 @@ _IN_ENGLISH = {
     **dict.fromkeys(("datum", "fecha", "data"), "date"),
     **dict.fromkeys(("zeitstempel", "datumzeit", "datumuhrzeit", "dateheure"), "datetime"),
 }
+TIME_HEADINGS = (*_TIMES, *_IN_ENGLISH)
 _NAMES, _VALUES = ("tag", "tagname", "point", "name", "tagid"), ("value", "tagvalue")
 _QUALITY, _FIRST = ("quality", "iquality"), ("firstafterstart", "isinitvalue")
 _OF_ONE_TAG = ["timeint", "timestr", "value"]
@@ -51,11 +52,11 @@ class LogTable:
         warn: Callable[[str], object],
         date_order: str | None = None,
     ) -> None:
-        lines = numbered_lines(read_table_text(path, [*_TIMES, *_IN_ENGLISH], _LARGEST))
+        lines = numbered_lines(read_table_text(path, TIME_HEADINGS, _LARGEST))
         try:
             table = Table(path, lines, _TIMES, "a log")
         except InputError:  # Only now, since a title line may have such a word too.
-            table = Table(path, lines, [*_TIMES, *_IN_ENGLISH], "a log")
+            table = Table(path, lines, TIME_HEADINGS, "a log")
         self._path, self._warn, self._columns = path, warn, table.columns
         self._keys = _in_english(list(map(key_of, table.columns)))
         self._time, self._name = self._column(_TIMES), self._column(_NAMES)
@@ -131,6 +132,9 @@ class LogTable:
                     f"{self._path}:{line}",
                     "this row has values but no time; enter its time, or delete it",
                 )
+            elif re.fullmatch(r"(?i)\d\d?:\d\d[\d:.,]* ?([ap]m)?", text):
+                cause = f"{text!r} has no date; give the column of dates the heading date"
+                raise InputError(f"{self._path}:{line}", cause)
             else:
                 day_first = "with the day first" if self._order == "dmy" else "with the month first"
                 cause = f"{text!r} is not a time like 2026-01-05 08:00:00, a date {day_first}"

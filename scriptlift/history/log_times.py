@@ -58,10 +58,10 @@ def date_order(texts: Iterable[str], place: object, warn: Callable[[str], object
     if any(other > 12 for _, other, *_ in dates):
         return "mdy"
     if any(one != other for one, other, *_ in dates):
-        cause = f"its dates may have the day or the month first; {_SAY_WHICH}"
         if len(dates) > 1 and any(mark == "/" or digits == 2 for _, _, mark, digits in dates):
-            raise InputError(place, cause)
-        warn(f"{place}: {cause}. They are read with the day first")
+            raise InputError(place, f"its dates may have the day or the month first; {_SAY_WHICH}")
+        advice = "If they have the month first, give --date-order mdy"
+        warn(f"{place}: its dates are read with the day first. {advice}")
     return "dmy"
 
 

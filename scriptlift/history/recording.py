@@ -26,7 +26,7 @@ from runtime_lib.tables import split_unit
 from runtime_lib.workbooks import is_workbook
 from scriptlift.history.csv_cells import text_cell
 from scriptlift.history.event_logs import LOG_HEADERS
-from scriptlift.history.log_tables import LogTable
+from scriptlift.history.log_tables import TIME_HEADINGS, LogTable
 from scriptlift.history.state_folders import stored_samples
 
 CSV_HEADER = "time,tag,value,quality,first_after_start,tag_id\r\n"
@@ -213,7 +213,7 @@ class Recording:
             and b"timeint" not in plain
         ):
             return instant.read_text(decode_text(data, self.source), self.source)
-        if is_workbook(data) or b"time" in plain or b"date" in plain:
+        if is_workbook(data) or any(word.encode() in plain for word in TIME_HEADINGS):
             return None
         is_dump = self.source.suffix.lower() == ".ppp" or data.startswith(_CAPTURE_MARKS)
         what = "a capture of PPP traffic, such as dump.ppp, and " if is_dump else ""
