@@ -90,6 +90,10 @@ class Hookup:
     def is_output(self, name: str) -> bool:
         return False
 
+    def is_derived(self, name: str) -> bool:
+        """Whether the controller works the point out from others, so that it is no input."""
+        return False
+
     def register_types(self, names: Iterable[str], survey: LinkSurvey) -> dict[str, str | None]:
         """The type of register that fits each point: bit, or one of a site file's. None is text."""
         return dict.fromkeys(names, "uint16")

@@ -59,6 +59,9 @@ class WmproHookup(Hookup):
     def is_output(self, name: str) -> bool:
         return name.partition("[")[0] in {source.name for source in OUTPUTS}
 
+    def is_derived(self, name: str) -> bool:
+        return self.is_output(name) or name.startswith("ALARM[")
+
     def register_types(self, names: Iterable[str], survey: LinkSurvey) -> dict[str, str | None]:
         return {name: _REGISTER_TYPES.get(name.partition("[")[0], "float32") for name in names}
 

@@ -21,6 +21,8 @@ class LogColumns:
         self._strings = {text.lower(): text for text in re.findall(r'"([^"\n]*)"', module.code)}
         self.unmatched: dict[str, str] = {}
         """The headings that name no point, each with how to show it."""
+        self.derived: set[str] = set()
+        """The points that are outputs though the script does not write them, such as alarms."""
 
     def matched(
         self, log: Sequence[Entry], place: Path, warn: Callable[[str], object]
@@ -47,13 +49,16 @@ class LogColumns:
         kernel, found = Kernel(), dict[str, tuple[str, bool]]()
         with set_up(self._module, self._scenario, kernel, config=self._config) as (controller, _):
             controller.start(self._module.program)
-            makes_points = controller.hookup().lacks_tag_list
+            hookup = controller.hookup()
+            makes_points = hookup.lacks_tag_list
             known = [name for one in controller.points() for name in (one.name, one.label) if name]
             known += self._strings.values() if makes_points else ()
             for heading in headings:
                 for name in (heading, split_unit(heading)[0]):
                     try:
-                        found[heading] = name, isinstance(controller.point(name).value, str)
+                        point = controller.point(name)
+                        found[heading] = name, isinstance(point.value, str)
+                        self.derived |= {point.name} if hookup.is_derived(point.name) else set()
                     except PointError:
                         if not (makes_points and name.lower() in self._strings):
                             continue

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from runtime_lib.byte_text import as_shown, using_encoding
 from runtime_lib.input_files import InputError, telling_doubts
 from runtime_lib.kernel.fields import spell_duration
 from runtime_lib.kernel.scenario import Scenario
@@ -14,6 +15,8 @@ from scriptlift.verification.result import Verification
 from scriptlift.verification.selection import Selection, names
 from transpile.analysis.plant_io import IoKind
 
+_REPLACE_WORDS = "replace such words by their numbers"
+
 
 def replay(
     pairing: Pairing,
@@ -24,7 +27,9 @@ def replay(
     date_order: str | None = None,
 ) -> Verification:
     result, module = Verification(str(log_file), pairing.module_title), pairing.module
-    with telling_doubts(lambda doubt: result.notes.append(str(doubt))):
+    # A module may be in UTF-8 for the sake of one letter, which says nothing about the log.
+    code_page = None if module.encoding == "utf-8" else module.encoding
+    with telling_doubts(lambda doubt: result.notes.append(str(doubt))), using_encoding(code_page):
         log = read_log(log_file, module.folder, pairing.config, result.notes.append, date_order)
     given = Scenario.load(scenario) if scenario else Scenario()
     columns = LogColumns(module, pairing.config, given)
@@ -40,21 +45,28 @@ def replay(
                 raise InputError(option, f"the log has no value of {pattern}")
     chosen = [name for name in in_log if any(names(one, name) for one in selection.outputs)]
     # With all of the log fed in, the program shows what it writes by names that it works out.
-    run = replayed(chosen or {*pairing.facts.users_of(IoKind.WRITES), *replayed(()).written})
+    written = pairing.facts.users_of(IoKind.WRITES)
+    run = replayed(chosen or {*written, *replayed(()).written, *columns.derived})
+    for name, (entry, _) in run.refused.items():
+        is_wanted = not any(names(one, name) for one in selection.ignored)
+        if isinstance(entry.value, str) and is_wanted and name not in columns.unmatched:
+            cause = f"{name} is {as_shown(entry.value)!r} at {entry.time}, but it holds numbers"
+            raise InputError(log_file, f"{cause}; {_REPLACE_WORDS}, or give --ignore {name}")
     ignored = [name for name in run.logged if any(names(one, name) for one in selection.ignored)]
     logged = {name: signal for name, signal in run.logged.items() if name not in ignored}
     if not logged:
-        cause = (
-            "the log has none of the points that the program writes; name the outputs with --output"
-        )
-        if columns.unmatched:
-            cause += f". These columns match no point: {_listed(list(columns.unmatched.values()))}"
+        cause = "the log has none of the points that the program writes"
+        if unmatched := _listed(list(columns.unmatched.values())):
+            cause += f". These columns match no point: {unmatched}. Rename them after their points"
+            cause += f", such as {_listed(list(written), 3)}" * bool(written)
+        else:
+            cause += "; name the outputs with --output"
         raise InputError(log_file, "--ignore leaves no output to compare" if ignored else cause)
     for name, signal in logged.items():
         words = [value for value in signal.values if isinstance(value, str)]
         if words and not run.writes_text(name):
             cause = f"{name} is {words[0]!r} here, but the program gives it numbers"
-            raise InputError(log_file, f"{cause}; replace such words by their numbers")
+            raise InputError(log_file, f"{cause}; {_REPLACE_WORDS}")
     result.scenarios, result.seconds = 1, (log[-1].time - log[0].time).total_seconds()
     result.records = sum(len(signal.times) for signal in logged.values())
     result.mismatches = [found for found in run.mismatches(within) if found.point in logged]
@@ -66,6 +78,13 @@ def replay(
             result.failures.append("no output changes in the log by more than --tolerance")
         elif within.seconds >= result.seconds:
             result.failures.append("--within is as long as the log, so any timing would pass")
+    for change, is_contradicted in () if result.mismatches else run.unconfirmed(within):
+        if change.point in logged:
+            said = f"the log ends too soon to confirm the last change of {change}"
+            if is_contradicted:
+                result.failures.append(f"{said}. Add a later row to the log, or remove its last")
+            else:
+                result.notes.append(f"WARNING: {said}")
     listings = {
         "WARNING: these columns match no point that the program names": list(
             columns.unmatched.values()
@@ -79,8 +98,10 @@ def replay(
             name for name, signal in logged.items() if signal.is_sampled
         ],
         "Ignored": ignored,
-        "Left out": [
-            f"{name} ({why})" for name, why in run.refused.items() if name not in columns.unmatched
+        "WARNING: these columns are left out": [
+            f"{name} ({why})"
+            for name, (_, why) in run.refused.items()
+            if name not in columns.unmatched
         ],
     }
     result.notes += [f"{title}: {_listed(found)}" for title, found in listings.items() if found]

@@ -107,7 +107,8 @@ class Replay:
         self._outputs = {output.lower() for output in outputs}
         self.names: dict[str, str] = {}
         """The point that each name of the log stands for."""
-        self.refused: dict[str, str] = {}
+        self.refused: dict[str, tuple[Entry, str]] = {}
+        """For each name, the entry that its point would not take, and why."""
         self.written: set[str] = set()
         self._numeric: set[str] = set()
         self.died: str | None = None
@@ -142,6 +143,25 @@ class Replay:
             for pair in self.logged.items()
         )
         return sorted(filter(None, found), key=lambda mismatch: mismatch.time)
+
+    def unconfirmed(self, within: Tolerances) -> Iterator[tuple[Mismatch, bool]]:
+        """Yield each change of ours so near the log's end that the device may not have made it yet.
+
+        The flag says whether the log has the old value at or after the time of our change.
+        """
+        end = self._seconds(self._log[-1].time)
+        for name, theirs in self.logged.items():
+            ours, logged = self._ours[self.names[name]], theirs.values[-1]
+            near = Tolerances(0, within.value_for(theirs))
+            first = bisect_right(ours.times, end - within.seconds)
+            at = ours.position(end + within.seconds)
+            # An output that comes back to the logged value within that time may have matched.
+            if first <= at and not any(
+                near.allow(one, logged) for one in ours.values[first : at + 1]
+            ):
+                moment = self._start + timedelta(seconds=ours.times[at])
+                change = Mismatch(moment, name, logged, ours.values[at], ours.places[at])
+                yield change, ours.times[at] <= theirs.times[-1]
 
     def _faults(self, name: str, theirs: Signal, within: Tolerances) -> Iterator[Mismatch]:
         ours, end = self._ours[self.names[name]], self._seconds(self._log[-1].time)
@@ -230,7 +250,7 @@ class Replay:
             if entry.quality is not Quality.GOOD:
                 self._controller.set_quality(entry.point, entry.quality)
         except PointError as error:
-            self.refused[entry.point] = str(error)
+            self.refused[entry.point] = entry, str(error)
             del self.names[entry.point]
 
     def _note(self, record: Record) -> None:

@@ -125,3 +125,37 @@ def test_a_log_of_a_dxm_may_use_the_configurations_names(replay):
 def test_a_log_that_cannot_be_used_says_why(replay, content, words):
     with pytest.raises(scriptlift.InputError, match=words):
         replay(content)
+
+
+def test_a_reaction_that_the_last_row_lacks_is_not_passed_in_silence(replay):
+    log = "time,Level,Pump\n0,80,0\n100,35,1\n250,60,1\n300,95,{}"
+    assert replay(log.format(0).encode()).ok
+    result = replay(log.format(1).encode())
+    assert not result.ok and "too soon to confirm the last change of Pump" in result.failures[0]
+    result = replay(log.format("").encode())
+    assert result.ok and "WARNING: the log ends too soon" in result.summary()
+
+
+@pytest.mark.parametrize(("level", "pump", "word"), [("Low", 0, "Level"), (80, "WYL", "Pump")])
+def test_a_column_of_unknown_words_is_refused_and_not_left_out(replay, level, pump, word):
+    log = f"time,Level,Pump\n0,{level},{pump}\n100,{level},{pump}".encode()
+    with pytest.raises(scriptlift.InputError, match=f"{word} is '.*replace such words"):
+        replay(log)
+
+
+def test_a_wmpro_s_alarms_and_output_terminals_are_compared(replay, tmp_path):
+    source = tmp_path / "frost.gps"
+    source.write_text("""
+        SCRIPT NAME "a"; VERSION 1; INFO "b"; SWREQ 2; HARDWARE MODE GOLIATH;
+        DEFINITIONS
+        DEFINE Air AS CHANNEL[1] NAME := "Air"; SOURCE := AIN_U[1]; END;
+        DEFINE Heater AS CHANNEL[33] NAME := "Heater"; SOURCE := DOUT[1]; END;
+        DEFINE Frost AS ALARM[1] NAME := "Frost"; CONDITION := Air < 3; END;
+        SYSTEM BOOT PROCEDURE Boot BEGIN END;
+        APPLICATION ROUTINE Main BEGIN Heater <- Air < 5; END;
+        END.""")
+    log = "time,Air,Frost,DOUT[1]\n0,9,0,0\n100,2,{},{}\n250,9,0,0\n300,9,0,0"
+    assert "Outputs: Frost, DOUT[1]" in replay(log.format(1, 1).encode(), source).notes
+    assert replay(log.format(1, 1).encode(), source).ok
+    assert replay(log.format(0, 1).encode(), source).mismatches[0].point == "Frost"
+    assert replay(log.format(1, 0).encode(), source).mismatches[0].point == "DOUT[1]"

@@ -195,4 +195,5 @@ def test_one_doubtful_day_is_named(bench, date, is_doubtful):
 
 
 def test_text_among_a_logs_numbers_is_named(bench):
-    assert "Level is '#DIV/0!' at" in replayed(bench, "0;80;0", "9;#DIV/0!;0").summary()
+    with pytest.raises(scriptlift.InputError, match="Level is '#DIV/0!' at .* replace such"):
+        replayed(bench, "0;80;0", "9;#DIV/0!;0")
