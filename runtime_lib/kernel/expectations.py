@@ -120,7 +120,11 @@ class Expectations:
 
 def _holds(key: str, found: object, wanted: Value) -> bool:
     if key not in ("kind", "point") and isinstance(wanted, str):
-        return any(wanted in text if wanted else not text for text in _texts(found))
+        # An edit may have given a text as plain letters, and not as the device's bytes.
+        return any(
+            wanted in text or as_shown(wanted) in text if wanted else not text
+            for text in _texts(found)
+        )
     if key != "value" and isinstance(found, str):
         return found == str(wanted)
     return _same(found, wanted)

@@ -42,11 +42,15 @@ class Runnable:
     @property
     def encoding(self) -> str | None:
         """The one that the module has been converted with. Raises InputError."""
-        declared = ENCODING_CONSTANT in self.code and _ENCODING.search(self.code)
-        try:
-            return encoding_named(declared[1]) if declared else None
-        except ValueError as error:
-            raise InputError(ENCODING_CONSTANT, str(error)) from None
+        return declared_encoding(self.code)
+
+
+def declared_encoding(code: str) -> str | None:
+    declared = ENCODING_CONSTANT in code and _ENCODING.search(code)
+    try:
+        return encoding_named(declared[1]) if declared else None
+    except ValueError as error:
+        raise InputError(ENCODING_CONSTANT, str(error)) from None
 
 
 def files_of_module(module: Path) -> Path:

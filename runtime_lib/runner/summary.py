@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from runtime_lib.byte_text import as_shown
 from runtime_lib.kernel.fields import spell_duration
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.record_kinds import MESSAGE_KINDS
@@ -101,11 +102,15 @@ def _by_kind(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {kind}" for kind, count in counts.items())
 
 
+def _shown(value: object) -> object:
+    return as_shown(value) if isinstance(value, str) else shortest(value)
+
+
 def spell_record(record: Record) -> str:
     if "point" in record and "value" in record:
-        return f"{record['kind']} {record['point']} = {shortest(record['value'])!r}"
+        return f"{record['kind']} {record['point']} = {_shown(record['value'])!r}"
     fields = (
-        f"{key}={shortest(value)!r:.{_WIDEST_VALUE}}"
+        f"{key}={value if key == 'data' else _shown(value)!r:.{_WIDEST_VALUE}}"
         for key, value in record.items()
         if key not in ("t", "kind", "place") and value not in ("", (), {})
     )

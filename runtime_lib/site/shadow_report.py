@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from runtime_lib.byte_text import readable
 from runtime_lib.input_files import InputError, reason
 from runtime_lib.io.bus.shadow import Shadow, ShadowedOutput, ValuesSeen
 from runtime_lib.kernel.clock import SECOND
@@ -124,6 +125,6 @@ def _shown(value: object) -> object:
     """A report is passed around, so it has no passwords in it."""
     if isinstance(value, bool | int):
         return value
-    text = value if isinstance(value, str) else json.dumps(value) if value else ""
+    text = readable(value) if isinstance(value, str) else json.dumps(value) if value else ""
     text = Masker(secrets_within(text[: 2 * _LONGEST_TEXT]))(text[: 2 * _LONGEST_TEXT])
     return text[:_LONGEST_TEXT] + "…" * (len(text) > _LONGEST_TEXT)

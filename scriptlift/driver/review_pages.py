@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from runtime_lib.byte_text import using_encoding
 from runtime_lib.controller.link_survey import LinkSurvey
 from runtime_lib.input_files import InputError, reason
 from runtime_lib.kernel.scenario import Scenario
@@ -100,7 +101,8 @@ def _review(job: _Job) -> tuple[Report, Entry]:
                 )
                 subject = _subject(Pairing(source, compiled, module, None, reading), report, job)
                 index = "../" * job.page.count("/") + _INDEX if job.has_index else ""
-                text, entry = script_page(subject, job.title, job.page, index)
+                with using_encoding(module.encoding):
+                    text, entry = script_page(subject, job.title, job.page, index)
             _write(job.folder / job.page, text, job.force)
             return report, entry
     except InputError as error:

@@ -61,6 +61,8 @@ def compare(
             if not trial.is_matched and (divergence := runner.divergence(module, trial)):
                 workers.close()
                 result.difference = explained(runner, program, module, divergence)
+                if (wanted := divergence.wanted) and wanted.get("name") == "module":
+                    result.notes.append("Give the same --module to convert and to verify.")
                 break
             if trial.records and (last := trial.records[-1])["kind"] == "crash":
                 result.failures.append(f"both sides stop at {last['place']}: {last['cause']}")

@@ -7,6 +7,7 @@ from itertools import islice
 from types import FrameType
 from typing import Any
 
+from runtime_lib.byte_text import using_encoding
 from runtime_lib.controller.source_map import Locator
 from runtime_lib.kernel.trace import Record
 from runtime_lib.runner.runnable import Runnable
@@ -24,10 +25,12 @@ class Side:
     """What it has done, or None if it has done nothing more."""
     place: str
     line: str
+    encoding: str | None = None
 
     def __str__(self) -> str:
         where = f"\n    {self.place}: {self.line}" if self.place else ""
-        return (spell_record(self.record) if self.record else "nothing") + where
+        with using_encoding(self.encoding):
+            return (spell_record(self.record) if self.record else "nothing") + where
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,18 @@ def explained(
     if is_declared:
         line = own = 0
     sides = (
-        Side(wanted, program.place(line) * bool(line), program.lines[line - 1].strip()),
-        Side(found, module.locate.name_line(own) * bool(own), _line_of(module.code, own)),
+        Side(
+            wanted,
+            program.place(line) * bool(line),
+            program.lines[line - 1].strip(),
+            program.encoding,
+        ),
+        Side(
+            found,
+            module.locate.name_line(own) * bool(own),
+            _line_of(module.code, own),
+            module.encoding,
+        ),
     )
     return Difference(divergence.time, *sides, trial.plan.text())
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from runtime_lib.input_files import InputError
+from runtime_lib.input_files import InputError, read_text
 from runtime_lib.kernel.scenario import Scenario
-from runtime_lib.runner.runnable import Runnable
+from runtime_lib.runner.runnable import Runnable, declared_encoding
 from runtime_lib.runner.session import DEFAULT_DURATION
 from scriptlift.driver.deep_stack import deep_stack
 from scriptlift.driver.loading import checked, from_code, from_module, interpreter_for
@@ -49,6 +49,8 @@ class Pairing:
             )
         source = program_of(source)
         file = None if fresh else against or module_beside(source)
+        if file and not reading.encoding and file.is_file():
+            reading = replace(reading, encoding=declared_encoding(read_text(file)))
         compiled = checked(source, reading, formatted=not file)
         report = compiled.report
         with deep_stack():
