@@ -172,17 +172,19 @@ class EmulatedCourier:
         self._peers = peers
 
     def send(self, message: Message, done: Callable[[Outcome], object]) -> None:
-        reply = None
+        reply, is_unscripted = None, self._peers.is_unscripted(message.kind)
         if self._peers.is_up(message.link):
             request = to_bytes("\n".join(str(part) for part in traced_fields(message).values()))
-            reply = self._peers.reply_to(message.link, request) or _unscripted(message)
+            reply = None if is_unscripted else self._peers.reply_to(message.link, request)
+            reply = reply or _unscripted(message)
         outcome = Outcome(reached=False)
         if reply:
             outcome = Outcome(True, reply.error, reply.status, reply.headers, reply.data)
         outcome = replace(outcome, is_emulated=self._peers.is_on_site)
         is_accepted = message.refusal(outcome) is None
         self._peers.record_sent(message.kind, **traced_fields(message), delivered=is_accepted)
-        self._peers.kernel.scheduler.after((reply or Reply()).delay, lambda: done(outcome))
+        delay = 0 if is_unscripted else (reply or Reply()).delay
+        self._peers.kernel.scheduler.after(delay, lambda: done(outcome))
 
 
 def record_message(kernel: Kernel, message: Message, is_delivered: bool) -> None:

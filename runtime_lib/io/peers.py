@@ -45,6 +45,8 @@ class Peers:
         self.may_emulate: Callable[[str], bool] = lambda _: True
         """A site may refuse to let a link pretend. That link is then down."""
         self.is_on_site = False
+        self.is_unscripted: Callable[[str], bool] = lambda _: False
+        """Is asked for each message, by its kind. Such a one takes no time and uses no reply."""
         self._down: set[str] = set()
         self._replies: list[Reply] = []
 

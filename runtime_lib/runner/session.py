@@ -54,6 +54,8 @@ class RunOptions:
     shadow: bool = False
     report: Path | None = None
     """Of a shadow run."""
+    prepare: Callable[[Controller], object] = bool
+    """It gets the controller before the scenario does."""
 
 
 def run_program(
@@ -77,6 +79,7 @@ def _session(runnable: Runnable, options: RunOptions, console: Console | None) -
 
     def watch(controller: Controller) -> None:
         nonlocal monitor
+        options.prepare(controller)
         controller.allows_page_writes = not site or site.allows_page_writes
         kernel.trace.listeners += [opening.append, Tally(result)]
         kernel.trace.record("start", format=TRACE_FORMAT, time=kernel.date_time().isoformat())

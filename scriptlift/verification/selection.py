@@ -1,8 +1,12 @@
 """Which records of a trace are compared: `verify --output` and `--ignore`."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
+from runtime_lib.controller.base import Controller
+from runtime_lib.kernel.clock import SECOND
 from runtime_lib.kernel.trace import Record
 
 _NOT_THE_PROGRAMS = ("input", "quality", "link", "receive", "restart", "declaration", "error")
@@ -24,6 +28,21 @@ class Selection:
             record["kind"] in ("write", "declaration")
             and any(is_about(record, name) for name in self.outputs)
         )
+
+    def hasten_added_messages(self, controller: Controller, of_script: Iterable[Record]) -> None:
+        """Let an ignored message that only the module sends take no time and use no reply.
+
+        An eWON sends one message after another, so it would delay those that are compared.
+        """
+        if not self.ignored:
+            return
+        sent = Counter((one["kind"], one["t"]) for one in of_script if one["kind"] in self.ignored)
+
+        def is_added(kind: str) -> bool:
+            sent[key := (kind, controller.kernel.clock.now() / SECOND)] -= 1
+            return kind in self.ignored and sent[key] < 0
+
+        controller.links.peers.is_unscripted = is_added
 
 
 def is_effect(record: Record) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
@@ -25,9 +26,10 @@ def first_difference(
     """Describe how the run departs from the trace, if it does. Raises InputError."""
     runnable = from_module(module)
     runnable = replace(runnable, folder=files or runnable.folder)
-    result = run_program(runnable, RunOptions(scenario=scenario, config=config))
-    ours = (json.loads(to_json(record)) for record in result.trace)
     stored = _read(trace)
+    hasten = partial(selection.hasten_added_messages, of_script=stored)
+    result = run_program(runnable, RunOptions(scenario=scenario, config=config, prepare=hasten))
+    ours = (json.loads(to_json(record)) for record in result.trace)
     pairs = zip_longest(filter(selection.keeps, stored), filter(selection.keeps, ours))
     ending = f"\nThe module died: {result.died}" if result.died else ""
     for wanted, found in pairs:

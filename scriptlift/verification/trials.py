@@ -180,6 +180,7 @@ class TrialRunner:
         patience = max(_LEAST_PATIENCE, _PATIENCE_FACTOR * trial.seconds)
         with suppress(Diverged), self._controller(module, trial.plan, []) as controller:
             controller.kernel.trace.listeners.append(compare)
+            self.selection.hasten_added_messages(controller, records)
             with self._guarded(module, controller, patience):
                 _start(module, controller)
                 controller.kernel.scheduler.run_until(microseconds(trial.plan.duration))
