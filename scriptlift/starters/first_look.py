@@ -19,6 +19,8 @@ class FirstLook:
     """The longest run with no input."""
     seen: PointsSeen
     errors: dict[tuple[int, int], str]
+    lines: set[int]
+    """All that the script has."""
 
     @classmethod
     def at(cls, pairing: Pairing) -> "FirstLook":
@@ -41,7 +43,9 @@ class FirstLook:
                 and "Name" in record.get("changes", ())
             ):
                 seen.configured.add(record["name"])
-        return cls(search.inputs, calm[1], seen, calm[0].errors | calm[1].errors)
+        return cls(
+            search.inputs, calm[1], seen, calm[0].errors | calm[1].errors, search.possible.lines
+        )
 
 
 def _is_larger(value: Value, other: Value) -> bool:

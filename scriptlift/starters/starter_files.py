@@ -47,7 +47,16 @@ class StarterFiles:
         yield from self._tests(scenario)
         yield self.site(self._module)
         if not self._module.exists():
-            yield f"There is no {self._module.name} yet. Next: scriptlift convert {self._source}"
+            yield f"There is no {self._module.name} yet. Next: {self._convert_command()}"
+
+    def _convert_command(self) -> str:
+        words = ["scriptlift", "convert", str(self._source)]
+        for option in ("dialect", "module", "encoding", "config"):
+            words += (
+                [f"--{option}", str(given)] if (given := getattr(self._reading, option)) else []
+            )
+        words += ["--keep-going"] * self._reading.keep_going
+        return " ".join(f'"{word}"' if " " in word else word for word in words)
 
     def site(self, module: Path) -> str:
         """It follows the module if there is one, since an edit may have added a link."""
@@ -103,8 +112,9 @@ class StarterFiles:
             bits = [
                 name for name, kind in hookup.register_types(wired, survey).items() if kind == "bit"
             ]
-        text, errors = first_scenario(self._pairing, self._look, inputs, bits)
-        yield _write(path, text, f"It has {len(inputs)} input{'s' * (len(inputs) != 1)}.")
+        text, reach, errors = first_scenario(self._pairing, self._look, inputs, bits)
+        counted = f"{len(inputs)} input{'s' * (len(inputs) != 1)}"
+        yield _write(path, text, f"It has {counted}, and reaches {reach}.")
         yield from (f"  The script has an error in it: {error}" for error in errors[:3])
 
     def _inputs(self, hookup: Hookup, wired: list[str]) -> dict[str, Value]:

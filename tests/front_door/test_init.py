@@ -128,3 +128,20 @@ def test_a_dxms_remote_register_is_an_output(bench):
     source = bench.write("WHILE 1\nr = SETREG(5, GETREG(4, 1, 0), 1, 0)\nWEND", "program.sb")
     command("init", source)
     assert tomllib.loads(uncommented(source.with_suffix(".site.toml")))["safe"] == {"1:5": 0}
+
+
+def test_an_input_that_the_script_scales_is_moved_far_enough(bench):
+    script = """
+        WHILE 1
+          IF GETREG(1, 3, 0) / 10 > 26 THEN
+            e = SETREG(501, 1, 200, 0)
+          END IF
+          SLEEP(1)
+        WEND
+    """
+    said = command("init", bench.write(script, "fan.sb"), "--encoding", "cp1250").stderr
+    steps = tomllib.loads((bench.folder / "fan.scenario.toml").read_text())["at"]
+    assert {"3:1": 1000} in [step.get("set") for step in steps]
+    assert {"200:501": 1} in [step.get("expect") for step in steps]
+    assert re.search(r"reaches (\d+) of \1 lines", said)
+    assert said.endswith("fan.sb --encoding cp1250\n")
