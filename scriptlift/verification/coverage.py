@@ -65,11 +65,13 @@ def lines_behind(program: Program) -> dict[Arm, int]:
 
 
 def _counted(code: Steps) -> Iterator[Step]:
-    """Yield the steps that count for coverage. An END after another, as editors add, does not."""
+    """Yield the steps that count for coverage. Editors add ENDs that do not."""
     labelled, is_dead = set(code.labels.values()), False
     for number, step in enumerate(code.steps):
         is_ending = isinstance(step.statement, _ENDINGS)
-        if step.statement.span.line and not (is_ending and is_dead and number not in labelled):
+        is_empty_section = isinstance(step.statement, ir.End) and (is_dead or not number)
+        is_spare = is_empty_section or (is_ending and is_dead and number not in labelled)
+        if step.statement.span.line and not is_spare:
             yield step
         is_dead = is_ending
     for inner in code.tried.values():
