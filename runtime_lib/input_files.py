@@ -67,7 +67,9 @@ def note_doubt(doubt: Doubt) -> None:
 
 
 def missing_extra(extra: str, what: str) -> InputError:
-    return InputError(what, f'a library is missing; install the extra: pip install ".[{extra}]"')
+    return InputError(
+        what, f'a library is missing; in your clone of scriptlift, run: pip install ".[{extra}]"'
+    )
 
 
 def reason(error: OSError) -> str:

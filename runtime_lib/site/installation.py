@@ -104,7 +104,8 @@ class Installation:
         if not (self._report and self._field):
             return []
         fault = self._report.save(failures)
-        return [fault or f"The report is {self._report.page}, with the same as JSON beside it"]
+        verdict = [] if failures else ["Every compared output agrees with the old controller"]
+        return [*verdict, fault or f"The report is {self._report.page}, with a JSON copy beside it"]
 
     def _make_endpoints(self) -> dict[str, Endpoint]:
         site, pool, made = self._site, self._pool, dict[str, Endpoint]()

@@ -33,7 +33,7 @@ _REMARKS = {
     "serial": "The controller's ports.",
     "modbus.plant": "A bus. `units` are those that the program asks by number.",
     "points": "Give each its real table, its number counted from 1, and its type on the device.",
-    "safe": "The outputs. Each is set to this value when the run stops, so check that it is safe.",
+    "safe": "Each output gets this value when the run stops. Check it, and leave out counters.",
     "hosts": 'true lets the program reach a host, and "other:port" redirects it. "*" is any host.',
     "publish": "Optional: every point to MQTT.",
 }

@@ -110,7 +110,7 @@ class Shadow:
                 first = output.differences[0]
                 times = f"{count} time{'s' if count > 1 else ''}"
                 found.append(
-                    f"{name} differed {times}, first at {first.began / SECOND:.1f}s {_both(first)}"
+                    f"{name} differed {times}, first at {first.began / SECOND:.1f}s: {_both(first)}"
                 )
             elif output.is_readable and name not in compared:
                 why = "for less than the grace period" if output.readings else "at no time"
