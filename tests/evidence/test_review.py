@@ -118,8 +118,18 @@ def test_in_a_browser_lines_are_linked_both_ways_and_markup_stays_text(bench, tm
         browser.find_element("id", f"L{n}").get_attribute("class").split()[1] for n in (3, 4, 5)
     ]
     assert marks == ["ran", "half", "missed"]
-    assert browser.find_elements("css selector", ".timeline rect.event")
+    assert browser.find_elements("css selector", ".timeline .mark.event")
     assert browser.get_log("browser") == []
+
+
+def test_in_a_browser_the_whole_run_fits_a_phone(tmp_path, browser):
+    heating = ROOT / "examples/heating"
+    page = scriptlift.review(heating / "heating.gps", tmp_path, scenario=heating / "scenario.toml")
+    size = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    browser.get(page.as_uri())
+    plots = [one.rect for one in browser.find_elements("css selector", ".timeline svg")]
+    assert plots and all(300 < plot["width"] <= 390 - plot["x"] for plot in plots)
 
 
 def test_the_index_shows_a_failed_scenario_and_a_program_that_died(bench, tmp_path):
