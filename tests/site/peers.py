@@ -123,7 +123,7 @@ async def sftp():
         HOST,
         PORT,
         server_host_keys=[key],
-        sftp_factory=lambda channel: Files(channel, chroot=FOLDER),
+        sftp_factory=lambda channel: Files(channel, chroot=bytes(FOLDER)),
     )
     await asyncio.Event().wait()
 
