@@ -7,6 +7,7 @@ import os
 import struct
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from cryptography import x509
@@ -14,7 +15,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from tests.site.peers import HOST, PASSWORD
-from tests.site.plant import Process, free_port, is_listening, tool
+from tests.site.plant import Process, free_port, tool
 
 NODE = Path(__file__).with_name("node")
 
@@ -122,7 +123,18 @@ class Logix(Process):
         tags += [f"My{type_}={type_}" for type_ in cls.TYPES]
         command = [sys.executable, "-m", "cpppo.server.enip", "--no-config", "--no-udp"]
         command += ["--address", f"{HOST}:{port}", *tags]
-        return plant.start(command, f"logix-{port}", lambda: is_listening(port), port, kind=cls)
+        return plant.start(
+            command, f"logix-{port}", lambda: cls._opens_sessions(port), port, kind=cls
+        )
+
+    @staticmethod
+    def _opens_sessions(port):
+        """On a busy machine, cpppo has left the first connection after its start unanswered."""
+        from cpppo.server.enip import client
+
+        with suppress(OSError, AssertionError), client.connector(host=HOST, port=port, timeout=2):
+            return True
+        return False
 
     def table(self, name="plc"):
         return f'[logix.{name}]\nhost = "{HOST}:{self.port}"\ntimeout = "3s"\n'
