@@ -38,11 +38,12 @@ class InputError(Exception):
 
 
 class Doubt(NamedTuple):
-    """A file has been read, but perhaps not as its author meant."""
+    """A file may not have been read as its author meant, or has not been read at all."""
 
     path: object
     line: int
     cause: str
+    is_unread: bool = False
 
     def __str__(self) -> str:
         return f"{self.path}{f':{self.line}' if self.line else ''}: {self.cause}"

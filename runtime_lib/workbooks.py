@@ -29,11 +29,15 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_table_text(path: Path, keys: Sequence[str], most: int = LARGEST_TEXT) -> str:
+    return table_text(read_bytes(path, most), path, keys)
+
+
+def table_text(data: bytes, path: Path, keys: Sequence[str]) -> str:
     """Of a workbook, read the first sheet that has one of the `keys` as a column's heading.
 
     Each row becomes the line of the same number. Raises InputError.
     """
-    if not is_workbook(data := read_bytes(path, most)):
+    if not is_workbook(data):
         return decode_text(data, path)
     try:
         import openpyxl

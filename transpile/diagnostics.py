@@ -114,7 +114,7 @@ class Code(Enum):
     UNKNOWN_POINT = (
         "W206",
         "The device has no such tag or port, or its tag list is missing.",
-        "Check the spelling, the tag list (--config) or the board (--module).",
+        "Check the spelling. Name an eWON's tag list with --config, a dScript board with --module.",
     )
     NOT_EMULATED = (
         "W207",
@@ -176,6 +176,11 @@ class Code(Enum):
         "A file may have been read wrongly, because its encoding or its sheet had to be guessed.",
         "Check the texts in the converted module.",
     )
+    UNREAD_FILE = (
+        "W219",
+        "A file looks like the device's configuration, but is not read because of its name.",
+        "Without that file, the program runs without the device's own settings.",
+    )
     DEFAULT_MODULE = (
         "N301",
         "No dScript board was named, so the default is assumed.",
@@ -185,6 +190,11 @@ class Code(Enum):
         "N302",
         "With --secrets env, the module reads a password from the environment.",
         "Set that variable wherever the module is run or verified.",
+    )
+    NO_BACKUP = (
+        "N303",
+        "A WMPro's script uses objects that it does not define, and there is no backup.par.",
+        "Put the device's backup.par beside the script, or name it with --config.",
     )
 
     def __init__(self, id_: str, meaning: str, advice: str) -> None:

@@ -7,6 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from runtime_lib.device_files import files_named, note_misnamed
 from runtime_lib.dxm.register_map import ANY_MODEL, RegisterMap, register_map
 from runtime_lib.dxm.schedule import WeeklyEvent
 from runtime_lib.dxm.unconverted import described, is_off, unconverted
@@ -69,9 +70,10 @@ class Configuration:
 
 
 def load_configuration(folder: Path | None, named: Path | None) -> Configuration:
-    beside = sorted(folder.iterdir()) if folder and folder.is_dir() else []
-    path = named or next((path for path in beside if path.name.lower() in FILE_NAMES), None)
-    return _Reader(path).read() if path else Configuration()
+    if path := named or next(iter(files_named(folder, FILE_NAMES).values()), None):
+        return _Reader(path).read()
+    note_misnamed(folder, r".*\.xml(\.txt)?", "rename it to DXMConfig.xml")
+    return Configuration()
 
 
 class _UnknownForm(Exception):

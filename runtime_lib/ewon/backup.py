@@ -92,16 +92,15 @@ class Backup:
             name[4:]: data for name, data in self._files.items() if name.lower().startswith("usr/")
         }
 
-    def text(self, name: str) -> str | None:
-        found = (data for path, data in self._files.items() if path.lower() == name)
-        return next((decode_text(data, self.path / name) for data in found), None)
+    def content(self, name: str) -> bytes | None:
+        return next((data for path, data in self._files.items() if path.lower() == name), None)
 
     def program(self) -> str:
-        if (text := self.text(PROGRAM)) is None:
+        if (data := self.content(PROGRAM)) is None:
             raise InputError(
                 self.path, f"the backup holds no {PROGRAM}; unpack it, and give the script"
             )
-        return text
+        return decode_text(data, self.path / PROGRAM)
 
     def _checked(self, members: Iterator[_Member]) -> Iterator[tuple[PurePosixPath, bytes]]:
         size = 0

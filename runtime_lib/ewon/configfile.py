@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 from runtime_lib.byte_text import in_device_encoding
+from runtime_lib.device_files import files_named, note_misnamed
 from runtime_lib.ewon.backup import Backup, is_backup
 from runtime_lib.input_files import InputError
 from runtime_lib.tables import (
@@ -18,7 +20,9 @@ from runtime_lib.tables import (
     split_unit,
     thousands_or_fraction,
 )
-from runtime_lib.workbooks import read_table_text
+from runtime_lib.workbooks import read_table_text, table_text
+
+T = TypeVar("T")
 
 _NUMERIC_COLUMNS = (
     "Id", "Type", "AlEnabled", "AlBool", "AlAutoAck", "ForceRO", "MemTag", "LogEnabled", "AlHigh",
@@ -26,6 +30,7 @@ _NUMERIC_COLUMNS = (
     "LogDB", "LogTimer", "RTLogEnabled", "RTLogTimer", "RTLogWindow",
 )  # fmt: skip
 _FILE_NAMES = ("config.txt", "var_lst.txt", "var_lst.csv", "var_lst.xlsx", "comcfg.txt")
+_LIKE_A_TAG_LIST = r".*var_lst.*|config\W.*txt"
 _OF_A_SERVER = re.compile(r"(?!DM|Opcua)\w+[a-z][ABC]|ComPortNum|Baudrate|Parity|Mpi\w+")
 _KIND = "an eWON table"
 SEPARATORS = "[\xb6\n|]"
@@ -119,16 +124,18 @@ def load_configuration(folder: Path | None, named: Path | None) -> Configuration
         folder, named = named, None
     if folder and is_backup(folder) and not named:
         backup = Backup(folder)
-        for name in (name for name in _FILE_NAMES if not name.endswith(".xlsx")):
-            if (text := backup.text(name)) is not None:
-                _read_into(configuration, folder / name, text)
+        contents = {name: backup.content(name) for name in _FILE_NAMES}
+        held = {name: data for name, data in contents.items() if data is not None}
+        for name, data in _with_one_tag_list(held).items():
+            _read_into(configuration, folder / name, table_text(data, folder / name, ["Name"]))
+        if configuration.tags is None:
+            note_misnamed(folder.parent, _LIKE_A_TAG_LIST, "put it into the backup")
         return configuration
     found = _device_files(named.parent if named else folder)
-    paths = (
-        [*(path for path in found if path.name.lower() == "comcfg.txt"), named] if named else found
-    )
-    for path in paths:
+    for path in filter(None, (found.get("comcfg.txt"), named) if named else found.values()):
         _read_into(configuration, path, read_table_text(path, ["Name"]))
+    if not (named or found.keys() - {"comcfg.txt"}):
+        note_misnamed(folder, _LIKE_A_TAG_LIST, "rename it to config.txt or var_lst.txt")
     return configuration
 
 
@@ -139,9 +146,7 @@ def device_files(folder: Path | None, named: Path | None) -> dict[str, Path]:
     if folder and is_backup(folder):
         found = {".zip" if folder.suffix.lower() == ".zip" else ".tar": folder}
     else:
-        found = {
-            path.name.lower(): path for path in _device_files(named.parent if named else folder)
-        }
+        found = _device_files(named.parent if named else folder)
         found |= {"usr": folder / "usr"} if folder and (folder / "usr").is_dir() else {}
     if named:
         found = {name: path for name, path in found.items() if name not in _FILE_NAMES[:-1]}
@@ -149,13 +154,13 @@ def device_files(folder: Path | None, named: Path | None) -> dict[str, Path]:
     return found
 
 
-def _device_files(folder: Path | None) -> list[Path]:
-    if folder is None or not folder.is_dir():
-        return []
-    present = {path.name.lower(): path for path in sorted(folder.iterdir()) if path.is_file()}
-    for spare in [name for name in _FILE_NAMES if name in present and "var_lst" in name][1:]:
-        del present[spare]
-    return [present[name] for name in _FILE_NAMES if name in present]
+def _device_files(folder: Path | None) -> dict[str, Path]:
+    return _with_one_tag_list(files_named(folder, _FILE_NAMES))
+
+
+def _with_one_tag_list(files: dict[str, T]) -> dict[str, T]:
+    spares = [name for name in files if name.startswith("var_lst")][1:]
+    return {name: file for name, file in files.items() if name not in spares}
 
 
 def _read_into(configuration: Configuration, path: Path, text: str) -> None:
@@ -166,7 +171,7 @@ def _read_into(configuration: Configuration, path: Path, text: str) -> None:
             current = sections.setdefault(heading[1].lower(), []) if heading[1] else current
         else:
             current.append((number, line))
-    if len(sections) == 1 and path.name.lower() == "comcfg.txt":
+    if len(sections) == 1 and path.name.lower().startswith("comcfg.txt"):
         configuration.communication = _settings(sections[""])
         return
     if len(sections) == 1:

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from runtime_lib.device_files import files_named, note_misnamed
 from runtime_lib.input_files import InputError, read_text
 from runtime_lib.kernel.scheduler import Action
 from runtime_lib.numbers import f32
@@ -62,10 +63,9 @@ class Bank:
 
     def load(self, folder: Path | None, named: Path | None) -> None:
         """A backup.par. An object whose flags it does not give counts as edited."""
-        beside = sorted(folder.iterdir()) if folder and folder.is_dir() else []
-        self.source = named or next(
-            (path for path in beside if path.name.lower() == FILE_NAME), None
-        )
+        self.source = named or files_named(folder, [FILE_NAME]).get(FILE_NAME)
+        if not self.source:
+            note_misnamed(folder, r".*\.par(\.txt)?", f"rename it to {FILE_NAME}")
         for line in backup_lines(read_text(self.source), self.source) if self.source else ():
             try:
                 if line.address[0] in layout.KNOWN:

@@ -114,6 +114,8 @@ def convert(
             found.code == Code.NOT_WRITTEN.id for found in report.diagnostics
         ):
             tell("To keep the module as it is, write the site file with scriptlift init.")
+    if reading.config and any(report.output for report in reports):
+        tell(f"A module does not contain {reading.config}. Give --config to run and bundle it too.")
     if len(reports) > 1:
         tell(f"Converted {sum(report.ok for report in reports)} of {len(reports)} scripts.")
     sys.exit(0 if all(report.ok for report in reports) else 1)

@@ -25,7 +25,8 @@ R = TypeVar("R")
 
 _FEWEST_FOR_A_POOL, _MOST_LISTED = 4, 30
 _COMPANION = re.compile(
-    r"(?i).*\.(py|pxd|lines|toml)|(config|comcfg|var_lst)\.(txt|csv|xlsx)|(dxm|wl)config\.xml|backup\.par"
+    r"(?i).*\.(py|pxd|lines|toml)"
+    r"|((config|comcfg|var_lst)\.(txt|csv|xlsx)|(dxm|wl)config\.xml|backup\.par)(\.txt)?"
 )
 _PROSE = re.compile(r"\b[A-Za-z]+(,? [a-z]+){5}|[a-z]{2} [a-z]+\.$")
 

@@ -13,6 +13,7 @@ from runtime_lib.byte_text import using_encoding
 from runtime_lib.controller.hookup import Hookup
 from runtime_lib.controller.link_survey import LinkSurvey
 from runtime_lib.controller.source_map import MAP_SUFFIX, line_map_beside
+from runtime_lib.ewon.backup import Backup, is_backup
 from runtime_lib.input_files import InputError, read_text, reason
 from runtime_lib.io.real.hosts import Host
 from runtime_lib.kernel.points import PointError
@@ -58,6 +59,7 @@ def bundle(
         with switched_on(runnable, runnable.folder, reading.config, site) as hookup:
             hookup.tied = {hookup.point(point).name.lower() for point in site.points}
             needs, files = list(dict.fromkeys(hookup.needs(survey))), hookup.files()
+        device_files = ", ".join(path.name for path in files.values()) or "none"
         emulated.refuse_unnamed(needs, site, hookup.tied)
         files = {name + key if key.startswith(".") else key: path for key, path in files.items()}
         files |= {_SITE: site_file} | dict(_site_files(site, site_file))
@@ -66,7 +68,7 @@ def bundle(
         files |= dict(package_files(dialect, evaluates_text=evaluates))
         files |= _own_files(imports, {*files, f"{name}.py"})
         libraries = {"click", "greenlet"} | coverage.libraries(site, needs)
-        if any(path.suffix.lower() == ".xlsx" for path in files.values()):
+        if any(map(_needs_excel, files.values())):
             libraries |= {"defusedxml", "openpyxl"}
         libraries |= _own_libraries(survey, code) | ({"starlette", "uvicorn"} if web else set())
         deployment = _deployment(name, site, sorted(libraries), web, reading.for_cython)
@@ -89,6 +91,7 @@ def bundle(
         f"{source} -> {folder}",
         *_edit_left_out(source),
         outcome,
+        f"The device's files: {device_files}",
         *coverage.listing("Files that it imports", (path.name for path in imports.own.values())),
         *coverage.listing("Libraries that it imports", requirements),
         *coverage.listing("Emulated points", (need for need in left if need.kind == "point")),
@@ -190,6 +193,7 @@ def _place_module(source: Path, module: Path, reading: SourceOptions) -> Runnabl
         return _without_secrets(source)
     if not (report := convert_file(source, module, reading, force=False)).ok:
         raise ConversionError(report)
+    report.pass_on_doubts()
     return replace(_without_secrets(module), folder=files_of(source))
 
 
@@ -199,6 +203,12 @@ def _site_files(site: Site, site_file: Path) -> Iterator[tuple[str, Path]]:
         if ".." in name.parts:
             raise InputError(site_file, f"{name} must lie in this file's folder to be bundled")
         yield name.as_posix(), site_file.parent / name
+
+
+def _needs_excel(file: Path) -> bool:
+    if is_backup(file):
+        return Backup(file).content("var_lst.xlsx") is not None
+    return file.suffix.lower() == ".xlsx"
 
 
 def _own_libraries(survey: LinkSurvey, code: str) -> set[str]:

@@ -59,10 +59,13 @@ def compile_file(
     with using_encoding(reading.encoding), telling_doubts(doubts.append):
         compiled = _compile(program_of(path), reading, formatted, with_pxd, doubts)
     found = (_as_finding(doubt, compiled.report) for doubt in doubts)
-    return replace(compiled, report=_with(compiled.report, found)) if doubts else compiled
+    report = replace(compiled.report, doubts=tuple(doubts))
+    return replace(compiled, report=_with(report, found)) if doubts else compiled
 
 
 def _as_finding(doubt: Doubt, report: Report) -> Diagnostic:
+    if doubt.is_unread:
+        return diagnostic(Code.UNREAD_FILE, 0, 0, str(doubt))
     if str(doubt.path) == report.source:
         return diagnostic(Code.DOUBTFUL_FILE, doubt.line, min(doubt.line, 1), doubt.cause)
     return diagnostic(Code.DOUBTFUL_FILE, 0, 0, str(doubt))

@@ -1,10 +1,11 @@
 """The report on one source file: its diagnostics and its code, and how they are printed."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from runtime_lib.input_files import Doubt, note_doubt
 from transpile.diagnostics import Code, Diagnostic, Files, Severity
 
 _WIDEST_QUOTE = 120
@@ -29,6 +30,8 @@ class Report:
     """The script's line for each statement of `code`."""
     mask: Callable[[str], str] = field(default=str, repr=False, compare=False)
     """Hides the passwords in a quoted line, since reports end up in logs."""
+    doubts: tuple[Doubt, ...] = field(default=(), repr=False, compare=False)
+    """Those about how the files were read. They are among the diagnostics too."""
 
     @property
     def ok(self) -> bool:
@@ -36,6 +39,11 @@ class Report:
 
     def count(self, severity: Severity) -> int:
         return sum(finding.severity is severity for finding in self.diagnostics)
+
+    def pass_on_doubts(self) -> None:
+        """For a command that shows no other warnings, since these may spoil all that it does."""
+        for doubt in self.doubts:
+            note_doubt(doubt)
 
     def path_of(self, diagnostic: Diagnostic) -> str:
         """The source, or the file of a project."""
@@ -55,8 +63,7 @@ class Report:
             if finding.code.startswith("A"):
                 resting[finding.code, finding.message, self.path_of(finding)][finding.line] = None
         for (code, message, path), lines in sorted(resting.items()):
-            where = f"line{'s' if len(lines) > 1 else ''} {', '.join(map(str, lines))}"
-            parts.append(f"{path}: note {code}: unconfirmed: {message}\n    at {where}")
+            parts.append(f"{path}: note {code}: unconfirmed: {message}\n    {_places(lines)}")
         return "\n".join(parts)
 
     def _shown(self, finding: Diagnostic) -> str:
@@ -73,6 +80,14 @@ class Report:
             shown += [f"    {quoted.rstrip()}", f"    {' ' * (finding.column - 1 - start)}^"]
         advice = "It raises an error when it runs." if finding.excused else finding.advice
         return "\n".join([*shown, f"    {advice}"])
+
+
+def _places(lines: Iterable[int]) -> str:
+    """Line 0 stands for the device's files."""
+    numbers = [str(line) for line in lines if line]
+    if not numbers:
+        return "in the device's settings"
+    return f"at line{'s' if numbers[1:] else ''} {', '.join(numbers)}"
 
 
 class ConversionError(Exception):

@@ -95,5 +95,7 @@ def test_the_starter_lists_every_link_and_is_valid_with_or_without_its_comments(
     starter.write_text(edited := re.sub("(?m)^# ", "", text))
     bundled = command("bundle", source, "--site", starter, "-o", plant.folder / "out")
     assert bundled.stderr.endswith("\nEmulated links: service:ntp\n")
-    assert "already exists, and was not changed" in command("convert", source, "--starter-site").stderr
+    assert (
+        "already exists, and was not changed" in command("convert", source, "--starter-site").stderr
+    )
     assert starter.read_text() == edited

@@ -32,6 +32,6 @@ DIALECT = Dialect(
         _PROGRAM,
         "usr",
         lambda path: _backup(path).program(),
-        lambda path: bool(_backup(path).text(_PROGRAM)),
+        lambda path: bool(_backup(path).content(_PROGRAM)),
     ),
 )

@@ -1,6 +1,6 @@
 """Checks the settings that a script runs with: its backup.par, and what its DEFINEs make of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from runtime_lib.input_files import InputError
 from runtime_lib.wmpro import Wmpro
@@ -25,6 +25,8 @@ def check_settings(
     except InputError as error:
         report.add(Code.BAD_CONFIG, Span(), str(error))
         return
+    if not wmpro.bank.source:
+        _note_missing_backup(scripts, report)
     for service in wmpro.bank.not_followed:
         report.add(Code.NOT_CONVERTED, Span(), f"the backup's {service} is not converted")
     if not (addressees(wmpro.plant.module.alarm_recipients) or _may_set_recipients(program)):
@@ -33,6 +35,28 @@ def check_settings(
     _note_services(wmpro.plant, report)
     if any(alarm.reset is not Reset.AUTOMATIC for alarm in wmpro.plant.alarms.values()):
         report.assume(assumptions.ALARMS, Span())
+
+
+def _note_missing_backup(scripts: list[syntax.Script], report: Report) -> None:
+    elements = [element for script in scripts for element in script.elements]
+    defined = [element.target for element in elements if isinstance(element, syntax.Define)]
+    aliased = [
+        name.target
+        for element in elements
+        if isinstance(element, syntax.Routine)
+        for name in element.names
+        if isinstance(name, syntax.Alias)
+    ]
+    known = _object_names(defined)
+    if lacking := [name for name in _object_names(aliased) if name not in known]:
+        named = ", ".join(lacking[:3]) + (" and others" if lacking[3:] else "")
+        problem = f"there is no backup.par, so nothing gives {named} their settings or terminals"
+        report.add(Code.NO_BACKUP, Span(), problem)
+
+
+def _object_names(values: Iterable[syntax.Value]) -> dict[str, None]:
+    indexed = (value for value in values if isinstance(value, syntax.Indexed))
+    return dict.fromkeys(f"{value.kind}[{value.number:g}]" for value in indexed)
 
 
 def _note_services(plant: Plant, report: Report) -> None:
