@@ -1,6 +1,6 @@
 """The adapter between a controller and a real site. Each dialect has a subclass."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -45,6 +45,13 @@ class GuessedList(NamedTuple):
     remark: str
 
 
+class AddressedPoints(NamedTuple):
+    """Registers of other devices, each named by its address, as far as that is constant."""
+
+    read: Sequence[str] = ()
+    written: Sequence[str] = ()
+
+
 @dataclass
 class Hookup:
     """A dialect's subclass adds the parts of its controller that it needs."""
@@ -86,6 +93,17 @@ class Hookup:
     def wire_for(self, name: str, buses: Buses, *, writes: bool = True) -> Wire | None:
         """Return a wire for a point whose name is its address, if this is one."""
         return None
+
+    def addressed_points(self, survey: LinkSurvey) -> AddressedPoints:
+        """Those that the program and its configuration use without a wire."""
+        return AddressedPoints()
+
+    def source_of(self, name: str) -> str | None:
+        """The point that the controller keeps copying to this one, overwriting any other value."""
+        return None
+
+    def detach(self, name: str) -> None:
+        """From now on, the controller copies nothing to this point. A log gives its values."""
 
     def is_output(self, name: str) -> bool:
         return False

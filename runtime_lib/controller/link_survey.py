@@ -57,11 +57,18 @@ class LinkSurvey:
 
     def given(self, name: str, position: int, keyword: str = "", default: str = "") -> list[str]:
         """Return the possible values of an argument, over all calls of `name` or `owner.name`."""
-        found: list[str] = []
+        return [value for (value,) in self.given_together(name, (position, keyword, default))]
+
+    def given_together(self, name: str, *parameters: tuple[int, str, str]) -> list[tuple[str, ...]]:
+        """Like `given` for several arguments, each as its position, keyword and default."""
+        found: list[tuple[str, ...]] = []
         for call, bound in self._calls.get(name, ()):
-            named = [given.value for given in call.keywords if given.arg == keyword]
-            nodes = named or call.args[position : position + 1]
-            found += self._values(nodes[0], 0, bound) if nodes else [default]
+            choices = []
+            for position, keyword, default in parameters:
+                named = [given.value for given in call.keywords if given.arg == keyword]
+                nodes = named or call.args[position : position + 1]
+                choices.append(self._values(nodes[0], 0, bound) if nodes else [default])
+            found += product(*choices)
         return list(dict.fromkeys(found))
 
     def _visit(self, root: ast.AST, bound: _Bound, copies: int) -> None:

@@ -47,6 +47,11 @@ class Rule:
     default: float
 
     @property
+    def offsets(self) -> range:
+        """Of each local register that it copies, from the first."""
+        return range(0, self.count - self.width + 1, self.width)
+
+    @property
     def shift(self) -> int:
         """The position of the mask's lowest bit."""
         return max((self.mask & -self.mask).bit_length() - 1, 0)

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from runtime_lib.controller.hookup import Hookup
+from runtime_lib.controller.hookup import AddressedPoints, Hookup
 from runtime_lib.controller.link_survey import UNKNOWN, LinkSurvey, Need
 from runtime_lib.dxm import channels, registers
 from runtime_lib.dxm.configfile import Configuration
-from runtime_lib.dxm.registers import LOCAL, NAME, Registers
+from runtime_lib.dxm.registers import LOCAL, NAME, Registers, name_parts
 from runtime_lib.dxm.remote import Remote, target_of
 from runtime_lib.dxm.rules import start_pollers
 from runtime_lib.io.bus.point_table import Wiring
@@ -34,6 +34,7 @@ _SERVER_AT = {
 _KINDS: dict[str | None, int] = {None: 0, ":coil": 6}
 _READ_ONLY_KINDS: dict[str | None, int] = {":input": 4, ":input_register": 5}
 _FLOAT = Encoding("float32")
+_NO_POSITION, _LONGEST_BLOCK = 99, 125
 
 
 @dataclass
@@ -96,6 +97,36 @@ class DxmHookup(Hookup):
         target = target_of(buses, int(found[3]), int(found[1]), kind, writes=writes)
         return target.wire if target else None
 
+    def addressed_points(self, survey: LinkSurvey) -> AddressedPoints:
+        blocks = [
+            (rule.writes, rule.remote, rule.count, rule.server, rule.kind)
+            for rule in self.setup.rules
+        ]
+        for call, position in _SERVER_AT.items():
+            count = (1, "count", "1") if call.endswith("s") else (_NO_POSITION, "count", "1")
+            rest = (position, "server", str(LOCAL)), (position + 1, "kind", "0")
+            for texts in survey.given_together(call, (0, "register", UNKNOWN), count, *rest):
+                numbers = [str(getattr(registers, text, text)) for text in texts]
+                if all(map(str.isdecimal, numbers)):
+                    first, length, server, kind = map(int, numbers)
+                    blocks.append((call.startswith("set"), first, length, server, kind))
+        found: dict[bool, dict[str, None]] = {False: {}, True: {}}
+        for writes, first, length, server, kind in blocks:
+            numbers_in_block = range(first, first + min(length, _LONGEST_BLOCK))
+            names = (_name_of(number, server, kind, writes) for number in numbers_in_block)
+            found[writes] |= dict.fromkeys(filter(NAME.fullmatch, names) if server != LOCAL else ())
+        return AddressedPoints(list(found[False]), list(found[True]))
+
+    def source_of(self, name: str) -> str | None:
+        for rule in (rule for rule in self.setup.rules if not rule.writes):
+            for offset in rule.offsets:
+                if name == f"{LOCAL}:{rule.local + offset}":
+                    return _name_of(rule.remote + offset, rule.server, rule.kind, writes=False)
+        return None
+
+    def detach(self, name: str) -> None:
+        self.registers.detached.add(name)
+
     def has_own_address(self, name: str) -> bool:
         found = NAME.fullmatch(name)
         return bool(found and int(found[1]) != LOCAL and found[4] in _KINDS)
@@ -124,3 +155,8 @@ class DxmHookup(Hookup):
             own.feed(own.local(number), _FLOAT.decode(words) if is_float else words[0])
 
         return Cell(number - 1, read, write if own.layout.is_writable(number) else None)
+
+
+def _name_of(register: int, server: int, kind: int, writes: bool) -> str:
+    port, table = name_parts(0 if server == LOCAL else kind, writes=writes)
+    return f"{server}{port}:{register}{table}"

@@ -33,6 +33,13 @@ _BITS = (":coil", ":input")
 NAME = re.compile(r"(\d{1,3})(@[1-4])?:([1-9]\d{0,4})(:coil|:input|:input_register)?")
 
 
+def name_parts(kind: int, *, writes: bool) -> tuple[str, str]:
+    """Return what a register type adds to a remote point's name: the port, and the table."""
+    table = _TABLES.get(kind & 0xFF, "")
+    port = f"@{kind >> 8}" if 1 <= kind >> 8 <= 4 else ""
+    return port, table if table == ":coil" or not writes else ""
+
+
 class Registers:
     def __init__(
         self, peers: Peers, names: dict[int, str], state: State, layout: RegisterMap
@@ -43,6 +50,8 @@ class Registers:
         self._points: dict[str, Point] = {}
         self.remote: Remote | None = None
         """On a site that has buses."""
+        self.detached: set[str] = set()
+        """The local registers that no read rule may change."""
         self._own_ports: set[str] = set()
         self._timers: dict[int, tuple[int, int]] = {}
         """For each timer register its period, and the moment at which it was 0."""

@@ -77,8 +77,9 @@ class Poller:
         failed = rule.server != LOCAL and max(words) > 0xFFFF
         self._failures = self._failures + 1 if failed else 0
         has_read = True
-        for offset in _offsets(rule):
-            point = registers.local(rule.local + offset)
+        for offset in rule.offsets:
+            if (point := registers.local(rule.local + offset)).name in registers.detached:
+                continue
             value = math.nan
             if not failed:
                 value = _scaled(rule, _joined(rule, words[offset : offset + rule.width]))
@@ -103,7 +104,7 @@ class Poller:
     def _words(self, rule: Rule) -> list[int]:
         """Return the words that a write rule sends to the remote registers."""
         words: list[int] = []
-        for offset in _offsets(rule):
+        for offset in rule.offsets:
             value = _scaled(rule, self._registers.read(rule.local + offset, LOCAL, 0))
             if rule.width == 2:
                 pair = divmod(to_unsigned(float_to_long(value)), 0x10000)
@@ -113,10 +114,6 @@ class Poller:
             else:
                 words.append(to_unsigned(value) & 0xFFFF)
         return words
-
-
-def _offsets(rule: Rule) -> range:
-    return range(0, rule.count - rule.width + 1, rule.width)
 
 
 def _joined(rule: Rule, words: list[int]) -> float:

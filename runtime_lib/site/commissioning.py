@@ -5,6 +5,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from runtime_lib.controller.hookup import Hookup
 from runtime_lib.controller.link_survey import LinkSurvey, Need
@@ -48,6 +49,9 @@ def read_points(site: Site, hookup: Hookup, survey: LinkSurvey) -> list[PointRea
     pool = WorkerPool(Kernel(RealClock()), is_shadow=True)
     buses = Buses(site.buses, site.plcs, site.hosts, pool)
     wires = FieldPoints(site, hookup, buses, None).all_wires()
+    addressed, known = hookup.addressed_points(survey), {wire.name for wire in wires}
+    unwired = (hookup.wire_for(name, buses, writes=False) for name in chain(*addressed))
+    wires += {wire.name: wire for wire in unwired if wire and wire.name not in known}.values()
     try:
         outcomes = _Reader().read(wires)
     finally:
@@ -57,6 +61,9 @@ def read_points(site: Site, hookup: Hookup, survey: LinkSurvey) -> list[PointRea
         pool.finish(_CLOSING_SECONDS)
         pool.close()
     readings = [_reading(wire, outcomes.get((wire.link, wire.location))) for wire in wires]
+    cause = "only a run talks to the devices on this serial port"
+    ports = (str(need) for need in needs if need.kind == "serial")
+    readings += [PointReading(f"all on {port}", quality=NOT_READ, cause=cause) for port in ports]
     return [*readings, *_unwired(needs, site, {wire.name.lower() for wire in wires})]
 
 

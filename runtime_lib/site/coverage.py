@@ -1,9 +1,10 @@
 """Which of a program's links a site makes real, and which libraries that takes."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from importlib.util import find_spec
 
-from runtime_lib.controller.link_survey import Need
+from runtime_lib.controller.hookup import Hookup
+from runtime_lib.controller.link_survey import LinkSurvey, Need
 from runtime_lib.input_files import InputError, missing_extra
 from runtime_lib.io.real.hosts import split_address
 from runtime_lib.site.file import Site
@@ -70,3 +71,12 @@ def listing(title: str, names: Iterable[object]) -> list[str]:
     if title.endswith("points") and len(shown) > _MOST_SHOWN:
         shown[_MOST_SHOWN:] = [f"and {len(shown) - _MOST_SHOWN} more"]
     return [f"{title}: {', '.join(shown)}"] if shown else []
+
+
+def safe_values_on_inputs(site: Site, hookup: Hookup, survey: LinkSurvey) -> Iterator[str]:
+    """Warn of each safe value for a register that the program reads and is not seen to write."""
+    read, written = hookup.addressed_points(survey)
+    for name in (name for name in site.safe if name in read and name not in written):
+        coil = f"{name}:coil"
+        hint = f'; its coil is named "{coil}"' if coil in written else ""
+        yield f"{site.path}: [safe] writes to {name}, which the program only reads{hint}"

@@ -135,10 +135,12 @@ class Installation:
     def _begin(self, code: str, end: int) -> None:
         """The script starts when this returns."""
         site, hookup = self._site, self._hookup
-        needs = list(dict.fromkeys(hookup.needs(LinkSurvey(code))))
+        needs = list(dict.fromkeys(hookup.needs(survey := LinkSurvey(code))))
         coverage.require_libraries(site, needs)
         field = FieldPoints(site, hookup, self._buses, self.shadow)
         emulated.refuse_unnamed(needs, site, {name.lower() for name in field.wanted()})
+        for doubt in coverage.safe_values_on_inputs(site, hookup, survey):
+            self._kernel.warn(doubt)
         listening = self._listen()
         if self._report:
             self._report.begin()

@@ -26,16 +26,18 @@ _SERVICES = {
 }
 _OPENING = "## Remove the # from the lines that you need. The addresses are only examples.\n"
 _REMARKS = {
-    "emulate": "What stays emulated. A run refuses to start if a link or tag is neither set up nor "
-    "named here.",
-    "listen": "Servers. 0.0.0.0 opens one to the network, where it asks for no login.",
-    "connect": "Where the controller's own client sends.",
-    "serial": "The controller's ports.",
-    "modbus.plant": "A bus. `units` are those that the program asks by number.",
-    "points": "Give each its real table, its number counted from 1, and its type on the device.",
+    "emulate": "The links and tags that stay emulated. A run refuses to start if one is neither "
+    "set up\n## below nor named here.",
+    "listen": "The controller's servers. With 0.0.0.0, anyone on the network can use one without "
+    "a login.",
+    "connect": "The address that the controller's own client connects to.",
+    "serial": "The device on this PC for each of the controller's serial ports.",
+    "modbus.plant": "A Modbus network: a TCP address or a serial line.",
+    "points": "Enter each point's register on its device: holding, input, coil or discrete, with a "
+    "number\n## counted from 1. Check the unit and the type too.",
     "safe": "Each output gets this value when the run stops. Check it, and leave out counters.",
     "hosts": 'true lets the program reach a host, and "other:port" redirects it. "*" is any host.',
-    "publish": "Optional: every point to MQTT.",
+    "publish": "Optional: publish every point to an MQTT broker.",
 }
 
 
@@ -55,7 +57,8 @@ def starter_site(hookup: Hookup, survey: LinkSurvey, written: Collection[str]) -
         for name, kind in types.items()
         if kind and (hookup.is_output(name) or is_written(name.lower()))
     ]
-    outputs += [name for name in written if name not in types and hookup.has_own_address(name)]
+    addressed = dict.fromkeys((*written, *hookup.addressed_points(survey).written))
+    outputs += [name for name in addressed if name not in types and hookup.has_own_address(name)]
     tables = {
         "listen": servers + (['modbus = "127.0.0.1:1502"'] if hookup.has_modbus_server else []),
         "connect": [f'{kind} = "192.0.2.8:4000"' for kind in found["connect"]],
@@ -97,8 +100,9 @@ def _points(types: Mapping[str, str | None], uses: Mapping[str, list[str]]) -> I
 def _bus(units: list[str]) -> list[str]:
     lines = ['tcp = "192.0.2.7:502"  # or: serial = "/dev/ttyUSB0", with line = "19200,8E1"']
     if not all(map(str.isdecimal, units)):
-        return [*lines, 'units = "all"  # the program computes some']
-    return lines + ([f"units = [{', '.join(sorted(units, key=int))}]"] if units else [])
+        return [*lines, 'units = "all"  # the program works out some unit numbers as it runs']
+    listed = ", ".join(sorted(units, key=int))
+    return lines + ([f"units = [{listed}]  # the unit numbers in the program"] if units else [])
 
 
 def toml_key(name: str) -> str:

@@ -35,7 +35,8 @@ def points(program: Path, site: Path, **how: Any) -> None:
         click.echo("\n".join(_table(readings)))
     good = sum(reading.quality == "good" for reading in readings)
     faults = sum(reading.is_fault for reading in readings)
-    tell(f"{good} good, {faults} not." if good or faults else "error: no point could be read")
+    counts = f"Points with a good value: {good}. Points without one: {faults}."
+    tell(counts if good or faults else "error: no point could be read")
     sys.exit(0 if good and not faults else 1)
 
 

@@ -59,6 +59,7 @@ def bundle(
         with switched_on(runnable, runnable.folder, reading.config, site) as hookup:
             hookup.tied = {hookup.point(point).name.lower() for point in site.points}
             needs, files = list(dict.fromkeys(hookup.needs(survey))), hookup.files()
+            doubts = list(coverage.safe_values_on_inputs(site, hookup, survey))
         device_files = ", ".join(path.name for path in files.values()) or "none"
         emulated.refuse_unnamed(needs, site, hookup.tied)
         files = {name + key if key.startswith(".") else key: path for key, path in files.items()}
@@ -90,6 +91,7 @@ def bundle(
     return [
         f"{source} -> {folder}",
         *_edit_left_out(source),
+        *(f"warning: {doubt}" for doubt in doubts),
         outcome,
         f"The device's files: {device_files}",
         *coverage.listing("Files that it imports", (path.name for path in imports.own.values())),

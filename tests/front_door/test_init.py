@@ -12,6 +12,7 @@ from click.testing import CliRunner
 import scriptlift
 from scriptlift.cli import main
 from tests.bench import ROOT
+from tests.dxm.compressors import compressors
 
 SCRIPT = """
     TSET 1, 5
@@ -145,3 +146,9 @@ def test_an_input_that_the_script_scales_is_moved_far_enough(bench):
     assert {"200:501": 1} in [step.get("expect") for step in steps]
     assert re.search(r"reaches (\d+) of \1 lines", said)
     assert said.endswith("fan.sb --encoding cp1250\n")
+
+
+def test_a_dxms_outputs_are_its_coil_and_the_register_of_its_write_rule(bench):
+    command("init", source := compressors(bench.write))
+    safe = tomllib.loads(uncommented(source.with_suffix(".site.toml")))["safe"]
+    assert safe == {"4:1:coil": 0, "4:101": 0}

@@ -1,10 +1,11 @@
 """What a DXM script's calls mean for the plant."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from runtime_lib.dxm.channels import EMAIL, FILES, SMS, STREAMS
 from runtime_lib.dxm.device import API_RESTARTS, API_SERVICES
-from runtime_lib.dxm.registers import LOCAL
+from runtime_lib.dxm.registers import LOCAL, name_parts
 from transpile.analysis.plant_io import IoDescriber, IoKind, IoUse, PossibleValues, arguments_of
 from transpile.dialects.dxm import builtins
 from transpile.ir import nodes as ir
@@ -18,8 +19,12 @@ def _uses(call: ir.Call, known: PossibleValues) -> Iterator[IoUse]:
     name, given = call.builtin.runtime, arguments_of(call)
     if "register" in given:
         kind = IoKind.WRITES if name.startswith("set") else IoKind.READS
-        for register in _registers(given, known):
-            yield from known.each(kind, given.get("server", str(LOCAL)), f":{register}")
+        servers = known.texts(given.get("server", str(LOCAL)))
+        types = known.values(given["kind"]) if "kind" in given else [0]
+        for register, server, type_ in product(_registers(given, known), servers, types):
+            is_plain = server == str(LOCAL) or not isinstance(type_, int)
+            port, table = name_parts(0 if is_plain else int(type_), writes=kind is IoKind.WRITES)
+            yield IoUse(kind, f"{server}{port}:{register}{table}")
     elif name.startswith("channels."):
         kind = IoKind.SENDS if name == "channels.write" else IoKind.RECEIVES
         for index in known.values(given["index"]):
