@@ -117,6 +117,8 @@ class Devices:
     def __init__(self, wmpro: Host, kernel: Kernel, plant: Plant) -> None:
         self._wmpro, self._kernel, self._plant = wmpro, kernel, plant
         self._points: dict[str, Point] = {}
+        self.detached: set[str] = set()
+        """The channels that no connection may change."""
         self.power_up()
 
     def power_up(self) -> None:
@@ -159,7 +161,7 @@ class Devices:
             if number := connection.action_channel:
                 faults[number] = faults.get(number, 0) + (status == FAILED)
         for number, count in faults.items():
-            self._plant.channels[number].take(count)
+            self._give(number, count)
 
     def export_values(self) -> None:
         for wire in (wire for wire in self._wires if wire.connection.flags & EXPORTS):
@@ -226,9 +228,13 @@ class Devices:
                     f"connection {connection.number} names no value of DEV[{connection.device}]"
                 )
 
+    def _give(self, channel_number: int, value: float) -> None:
+        if (channel := self._plant.channels[channel_number]).point.name not in self.detached:
+            channel.take(value)
+
     def _carry(self, wire: _Wire, value: float) -> None:
         if not wire.connection.flags & EXPORTS:
-            self._plant.channels[wire.connection.channel].take(value)
+            self._give(wire.connection.channel, value)
         elif value != getattr(wire.device.values, wire.attribute):
             setattr(wire.device.values, wire.attribute, value)
             wire.device.show()

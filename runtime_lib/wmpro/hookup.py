@@ -62,6 +62,9 @@ class WmproHookup(Hookup):
     def is_derived(self, name: str) -> bool:
         return self.is_output(name) or name.startswith("ALARM[")
 
+    def detach(self, name: str) -> None:
+        self.devices.detached.add(name)
+
     def register_types(self, names: Iterable[str], survey: LinkSurvey) -> dict[str, str | None]:
         return {name: _REGISTER_TYPES.get(name.partition("[")[0], "float32") for name in names}
 

@@ -10,7 +10,7 @@ from runtime_lib.kernel.core import Kernel
 from runtime_lib.kernel.points import PointError
 from runtime_lib.kernel.scenario import Scenario
 from runtime_lib.runner.runnable import Runnable, set_up
-from runtime_lib.suggestions import did_you_mean
+from runtime_lib.suggestions import likely_name
 from runtime_lib.tables import split_unit
 from scriptlift.history.log_tables import Entry
 
@@ -21,6 +21,8 @@ class LogColumns:
         self._strings = {text.lower(): text for text in re.findall(r'"([^"\n]*)"', module.code)}
         self.unmatched: dict[str, str] = {}
         """The headings that name no point, each with how to show it."""
+        self.likely: dict[str, tuple[str, str]] = {}
+        """Those of them that nearly name a point, with its likely spelling and its own name."""
         self.derived: set[str] = set()
         """The points that are outputs though the script does not write them, such as alarms."""
 
@@ -51,8 +53,9 @@ class LogColumns:
             controller.start(self._module.program)
             hookup = controller.hookup()
             makes_points = hookup.lacks_tag_list
-            known = [name for one in controller.points() for name in (one.name, one.label) if name]
-            known += self._strings.values() if makes_points else ()
+            known = {text: text for text in self._strings.values() if makes_points}
+            for one in controller.points():
+                known |= dict.fromkeys(filter(None, (one.name, one.label)), one.name)
             for heading in headings:
                 for name in (heading, split_unit(heading)[0]):
                     try:
@@ -66,9 +69,10 @@ class LogColumns:
                     break
                 else:
                     found[heading] = heading, False
-                    self.unmatched[heading] = heading + did_you_mean(
-                        name, known, " (did you mean {}?)"
-                    )
+                    meant = likely_name(name, known)
+                    self.unmatched[heading] = heading + f" (did you mean {meant}?)" * bool(meant)
+                    if meant:
+                        self.likely[heading] = meant, known[meant]
         _refuse_twins(found, place)
         return found
 

@@ -1,5 +1,6 @@
 """`verify --replay`: choose the outputs, replay the log, and weigh what that has shown."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from scriptlift.verification.log_replay import Replay, Tolerances
 from scriptlift.verification.pairing import Pairing
 from scriptlift.verification.result import Verification
 from scriptlift.verification.selection import Selection, names
-from transpile.analysis.plant_io import IoKind
+from transpile.analysis.plant_io import IoKind, is_certain
 
 _REPLACE_WORDS = "replace such words by their numbers"
 
@@ -85,6 +86,21 @@ def replay(
                 result.failures.append(f"{said}. Add a later row to the log, or remove its last")
             else:
                 result.notes.append(f"WARNING: {said}")
+    present = {name.lower() for name in (*run.names, *run.names.values())}
+    present |= {_of_any_device(name) for name in present}
+
+    def unlogged(points: Iterable[str]) -> list[str]:
+        return [name for name in points if is_certain(name) and name.lower() not in present]
+
+    uncompared = {name.lower() for name in unlogged([*written, *run.written])}
+    for heading, (meant, point) in columns.likely.items():
+        is_wanted = not (chosen or any(names(one, heading) for one in selection.ignored))
+        if is_wanted and point.lower() in uncompared:
+            result.failures.append(
+                f"the column {heading} seems to be the output {meant}, and was not compared. "
+                f'Rename the column, or give --ignore "{heading}"'
+            )
+    read = pairing.facts.users_of(IoKind.READS) if result.mismatches else ()
     listings = {
         "WARNING: these columns match no point that the program names": list(
             columns.unmatched.values()
@@ -97,6 +113,10 @@ def replay(
         "Outputs that are logged at intervals, and compared only at those times": [
             name for name, signal in logged.items() if signal.is_sampled
         ],
+        "Outputs that are not in the log, and were not compared": unlogged(sorted(run.written)),
+        "Inputs that are not in the log, which may explain the difference": unlogged(
+            name for name in read if name not in run.written
+        ),
         "Ignored": ignored,
         "WARNING: these columns are left out": [
             f"{name} ({why})"
@@ -109,6 +129,11 @@ def replay(
         f"Tolerances: {spell_duration(within.seconds)}, and {within.value:g} in value"
     )
     return result
+
+
+def _of_any_device(name: str) -> str:
+    """A WMPro's device type calls its value DEV.Temp, where a log has DEV[2].Temp."""
+    return re.sub(r"\[\d+\]\.", ".", name)
 
 
 def _listed(found: list[str], most: int = 12) -> str:

@@ -225,8 +225,11 @@ class Replay:
         firsts: dict[str, Entry] = {}
         for entry in self._log:
             firsts.setdefault(entry.point, entry)
+        hookup = self._controller.hookup()
         for name, entry in firsts.items():
             point, _ = self._point(name)
+            if not self._outputs & {name.lower(), point.lower()}:
+                hookup.detach(point)
             is_new = point not in self.names.values()
             self.names[name] = point
             if is_new and (not self.is_output(name) or entry.time == self._start):

@@ -6,6 +6,7 @@ import pytest
 
 import scriptlift
 from tests.bench import ROOT
+from tests.dxm.compressors import compressors
 
 RESERVOIR = ROOT / "examples/reservoir/reservoir.bas"
 EPOCH = 1_767_600_000  # 2026-01-05 08:00:00
@@ -159,3 +160,45 @@ def test_a_wmpro_s_alarms_and_output_terminals_are_compared(replay, tmp_path):
     assert replay(log.format(1, 1).encode(), source).ok
     assert replay(log.format(0, 1).encode(), source).mismatches[0].point == "Frost"
     assert replay(log.format(1, 0).encode(), source).mismatches[0].point == "DOUT[1]"
+
+
+def test_a_logged_register_is_not_overwritten_by_the_read_rule_that_fed_it(replay, bench):
+    """The script switches on below 620, and off above 750."""
+    log = "time,Pressure,7:20,Lead\n0,700,1,0\n10,600,,\n11,,,1\n30,760,,\n31,,,{}\n50,700,,\n"
+    source = compressors(bench.write)
+    assert replay(log.format(0).encode(), source).ok
+    assert replay(log.format(1).encode(), source).mismatches[0].point == "Lead"
+
+
+def test_a_logged_channel_is_not_overwritten_by_the_default_of_a_silent_device(replay, bench):
+    script = """
+        DEVICETYPE D NAMED "D" TYPEID 7 IS PUBLIC Level : "Level" ["m"]INT;
+        BAUDRATE 9600; CHECKSUM SUM8;
+        TELEGRAM Ask NAMED "Ask" IS QUESTION DATA[0] := HEX(01);
+        ANSWER SIZE 2 DATA[0] -> BYTE(Level := DATA;); TIMEOUT 100 END; END;
+        DEVICE DEV[1] := "Tank" TYPEID 7 ACTIONS Ask(1); END;
+        ROUTINE R ALIAS Level = CHANNEL[1]; Pump = CHANNEL[2]; BEGIN Pump <- Level < 40; END;
+    """
+    # Connection 1 gives channel 1 the device's first value, or 5 once the device has failed.
+    settings = {2100: 1, 2101: 1, 2102: 1, 2104: 1, 2105: 5}
+    bench.write("".join(f"p{n}x1y0z0={value}\n" for n, value in settings.items()), "backup.par")
+    source = bench.write(script, "a.gps")
+    assert scriptlift.run(source, duration=60).points["CHANNEL[1]"] == 5
+    log = b"time,CHANNEL[1],CHANNEL[2]\n0,80,0\n100,30,\n101,,1\n200,80,\n201,,0\n300,70,\n"
+    assert replay(log, source).ok
+
+
+def test_a_column_that_nearly_names_an_output_keeps_the_replay_from_passing(replay, bench):
+    bench.write("Name\nLevel\nPump1\nLamp\n", "var_lst.txt")
+    source = bench.write('ONCHANGE "Level", "Pump1@ = Level@ > 50 : Lamp@ = Pump1@"')
+    log = b"time,Level,Pump 1,Lamp\n0,0,0,0\n10,60,0,1\n20,60,0,1\n"
+    result = replay(log, source)
+    assert not result.ok and "the column Pump 1 seems to be the output Pump1" in result.summary()
+    result = replay(log, source, ignore=["Pump 1"])
+    assert result.ok and "not in the log, and were not compared: Pump1" in result.summary()
+
+
+def test_a_difference_names_the_inputs_that_the_log_lacks(replay, bench):
+    source = bench.write('ONCHANGE "Level", "Pump@ = Level@ > Limit@"')
+    summary = replay(b"time,Level,Pump\n0,0,0\n10,60,0\n20,60,0\n", source).summary()
+    assert "not in the log, which may explain the difference: Limit" in summary

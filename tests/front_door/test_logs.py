@@ -106,7 +106,7 @@ def test_a_column_that_matches_no_point_is_named(bench, replay, has_tag_list):
         bench.write("Name;Type\nLevel;1\nPump;0\n", "var_lst.txt")
     summary = replay(log(heading="time;Levle [%];Pump")).summary()
     assert "match no point that the program names: Levle [%] (did you mean Level?)" in summary
-    assert "Inputs" not in summary
+    assert "Inputs:" not in summary
 
 
 def test_on_stays_text_for_a_point_that_holds_text(replay):
