@@ -106,10 +106,13 @@ class InputModel:
 
     def point(self) -> str:
         """Mostly one that is compared or has a handler, or else one that is never written."""
-        inputs = [point for point in self.points if point not in self.outputs]
+        settable = [point for point in self.points if point not in self.hints.overwritten]
+        inputs = [point for point in settable if point not in self.outputs]
         marked = [mark for mark in self.marks if mark in self.points]
         watched = [point for point in self.points if point.lower() in self.triggers]
-        groups = [group for group in (list(self.points), inputs, marked, watched) if group]
+        groups = [
+            group for group in (settable or list(self.points), inputs, marked, watched) if group
+        ]
         return self.dice.choice(self.dice.choice(groups))
 
     def value(self, point: str) -> Value:

@@ -157,7 +157,9 @@ class TrialRunner:
             with self._guarded(self.reference, controller, self._patience):
                 _start(self.reference, controller)
                 controller.advance(0)
-            return controller.input_hints()
+            hookup = controller.hookup()
+            copies = {one.name for one in controller.points() if hookup.source_of(one.name)}
+            return replace(controller.input_hints(), overwritten=copies)
 
     def divergence(
         self, module: Runnable, trial: Trial, on_divergence: Callable[[], object] = bool

@@ -8,6 +8,7 @@ import pytest
 
 import scriptlift
 from scriptlift.verification import workers
+from tests.dxm.compressors import compressors
 
 COMMANDS = 24
 SERVER = "\n".join(
@@ -115,3 +116,11 @@ def test_a_busy_scripts_traces_are_saved_whole(bench):
 def test_a_text_tag_that_is_compared_with_a_number_is_only_the_scripts_error(bench):
     source = bench.write('Note@ = "words"\nname$ = "Note"\nIF (GETIO name$) > 3 THEN PRINT 1')
     assert "error 18" in scriptlift.verify(source, scenarios=3).script_errors[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_limit_is_found_behind_a_dxm_s_read_rule(bench, seed):
+    source = compressors(bench.write)
+    module = scriptlift.convert(source, source.with_suffix(".py")).output
+    module.write_text(module.read_text().replace("> 750", "> 760"))
+    assert '"4:1" = ' in scriptlift.verify(source, seed=seed).difference.scenario
