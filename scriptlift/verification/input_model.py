@@ -12,6 +12,7 @@ from runtime_lib.io.peers import LOCAL_KINDS, REMOTE_KINDS, UPLINKS
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.trace import Record, shortest
 from runtime_lib.numbers import f32
+from scriptlift.verification.coverage import Pair, Site
 from scriptlift.verification.trials import Trial
 from transpile.ir import nodes as ir
 from transpile.ir.program import Program
@@ -42,6 +43,8 @@ class InputModel:
         """What each point's value has been compared with."""
         self.limits: dict[str, Counter[float]] = defaultdict(Counter)
         """Those of the marks that stood on the right, with how often they did."""
+        self.thresholds: dict[Site, tuple[str, float]] = {}
+        """For each comparison of an input with a number, the two of them."""
         constants = dict.fromkeys(_constants(program))
         self._numbers = [
             constant
@@ -71,10 +74,18 @@ class InputModel:
             self._learn_from(record)
             if record["kind"] == "input" and record["value"] not in (0, 1):
                 given.setdefault(record["value"], record["point"])
-        for pairs in trial.pairs.values():
+        for site, pairs in trial.pairs.items():
             for pair in list(pairs)[:8]:
+                self._learn_threshold(site, pair, given)
                 for one, other in (pair, pair[::-1]):
                     self._learn_comparison(given.get(one), other, is_fixed=other is pair[1])
+
+    def _learn_threshold(self, site: Site, pair: Pair, given: dict[Value, str]) -> None:
+        for value, limit in (pair, pair[::-1]):
+            is_number = not isinstance(limit, str) and math.isfinite(limit)
+            if is_number and value in given and not isinstance(value, str):
+                self.thresholds[site] = given[value], float(limit)
+                return
 
     def _learn_comparison(self, point: str | None, other: Value, *, is_fixed: bool) -> None:
         if isinstance(other, str):

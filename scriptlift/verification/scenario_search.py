@@ -17,13 +17,16 @@ from scriptlift.verification.coverage import Coverage, Pair, Site
 from scriptlift.verification.input_model import InputModel
 from scriptlift.verification.jobs import Job, Played, Player
 from scriptlift.verification.plans import Plan
+from scriptlift.verification.ramps import Ramps
 from scriptlift.verification.scenario_generator import ScenarioGenerator
 from scriptlift.verification.trials import Trial, TrialRunner
 from transpile.ir.program import Program
 
 _LONGEST = 2 * 86400
 _LEAST_ALLOWANCE, _ALLOWANCE_A_LINE = 6000, 50
-_TRIES = 6
+_TRIES, _SHARE_OF_RAMPS = 6, 0.15
+_EXTRA_FOR_A_RAMP = 3 * _LEAST_ALLOWANCE
+"""A short, busy script's usual allowance would end a ramp before it has turned back."""
 _DIALOGUE_COST, _MANY_UNTAKEN = 4, 200
 _LARGE, SIDE_BY_SIDE = 4_000_000, 16
 
@@ -38,6 +41,7 @@ class ScenarioSearch:
         self._runner, self._base, self._dice = runner, base, Random(seed)
         self.inputs = InputModel(program, self._dice)
         self._generator = ScenarioGenerator(self.inputs, base, self._dice)
+        self._ramps = Ramps(self.inputs, self._dice)
         self._seen: set[object] = set()
         self._kept: list[Plan] = []
         self._near: dict[Site, tuple[tuple[Plan, Pair], ...]] = {}
@@ -95,6 +99,9 @@ class ScenarioSearch:
                 yield Job(
                     Plan(_LONGEST, self._base.settings, replies), _DIALOGUE_COST * allowance, brief
                 )
+            elif self._dice.random() < _SHARE_OF_RAMPS and (ramp := self._ramps.next_plan()):
+                self.spent += 1
+                yield Job(ramp, allowance + _EXTRA_FOR_A_RAMP)
             else:
                 self.spent += 1
                 yield Job(self._next_plan(horizon), allowance)
@@ -129,6 +136,7 @@ class ScenarioSearch:
         self.inputs.learn(trial)
         if trial.plan.duration <= 0 or not is_kept:
             return trial
+        self._ramps.learn(trial)
         features: set[object] = {*trial.reach.arms, *trial.reach.lines}
         for site, pairs in trial.pairs.items():
             distances = {pair: _distance(pair) for pair in pairs}

@@ -42,6 +42,8 @@ class Trial:
     """For each record, the line that has caused it."""
     reach: Coverage = field(default_factory=Coverage)
     pairs: dict[Site, dict[Pair, None]] = field(default_factory=dict)
+    reached_at: dict[int, float] = field(default_factory=dict)
+    """For each line, the time at which it first ran."""
     first_points: dict[str, Value] = field(default_factory=dict)
     points: dict[str, Value] = field(default_factory=dict)
     keys: frozenset[str] = frozenset()
@@ -145,8 +147,9 @@ class TrialRunner:
             made.web_fields = list(controller.asked_fields)
         # What lies beyond a cut is not compared, so it must not count as reached.
         made.reach.add(observer.reach(microseconds(made.plan.duration)))
-        made.pairs, moments = observer.pairs, sorted(observer.lines.values())
-        made.settled_at = moments[len(moments) * 9 // 10] / SECOND if moments else 0
+        made.reached_at = {line: moment / SECOND for line, moment in observer.lines.items()}
+        made.pairs, times = observer.pairs, sorted(made.reached_at.values())
+        made.settled_at = times[len(times) * 9 // 10] if times else 0
         made.seconds = time.process_time() - began
         return made
 

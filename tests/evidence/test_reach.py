@@ -119,7 +119,7 @@ def test_a_text_tag_that_is_compared_with_a_number_is_only_the_scripts_error(ben
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_limit_is_found_behind_a_dxm_s_read_rule(bench, seed):
+def test_the_upper_limit_of_a_hysteresis_is_found_behind_an_interlock_and_a_read_rule(bench, seed):
     source = compressors(bench.write)
     module = scriptlift.convert(source, source.with_suffix(".py")).output
     module.write_text(module.read_text().replace("> 750", "> 760"))
