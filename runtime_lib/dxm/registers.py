@@ -149,7 +149,8 @@ class Registers:
 
     def power_up(self) -> None:
         """Clear the local registers, except for the non-volatile and the virtual ones."""
-        for name, point in self._points.items():
+        # Sorted, so that the trace does not depend on who has looked at a register first.
+        for name, point in sorted(self._points.items()):
             server, _, register = name.partition(":")
             volatile = server == str(LOCAL) and self.layout.is_writable(int(register))
             if volatile and point.value and not self.layout.is_non_volatile(int(register)):

@@ -141,3 +141,12 @@ def test_a_failed_expectation_and_wrong_calls_are_told(bench):
     assert "needs the script" in command(TANK.with_suffix(".py")).stderr
     other = ROOT / "examples/dosing/dosing.py"
     assert "another kind of controller" in command(TANK, "--against", other).stderr
+
+
+def test_a_restart_clears_a_dxm_s_named_registers_in_the_same_order_on_both_sides(bench):
+    names = '<reg num="1" name="A"/><reg num="2" name="B"/>'
+    bench.write(f"<configuration><local_regs>{names}</local_regs></configuration>", "DXMConfig.xml")
+    steps = '[{ time = "1s", set = { B = 5, A = 6 } }, { time = "2s", restart = true }]'
+    scenario = bench.write(f'duration = "5s"\nat = {steps}', "s.toml")
+    source = bench.write('PRINT "a"\nSLEEP(9)', "a.sb")
+    assert scriptlift.verify(source, scenario=scenario, scenarios=0).difference is None
