@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from runtime_lib.controller.link_survey import LinkSurvey, Need
+from runtime_lib.controller.panel import Panel
 from runtime_lib.io.bus.point_table import Wiring
 from runtime_lib.io.bus.wires import Wire
 from runtime_lib.io.modbus.published import FindCell
@@ -21,6 +22,7 @@ class PointOwner(Protocol):
 
     kernel: Kernel
 
+    def panel(self) -> Panel: ...
     def point(self, name: str) -> Point: ...
     def points(self) -> list[Point]: ...
     def set_point(self, name: str, value: Value) -> None: ...

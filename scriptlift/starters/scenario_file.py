@@ -38,6 +38,8 @@ class FirstScenario(NamedTuple):
     reach: str
     errors: list[str]
     """Those that the script has in it."""
+    steady: list[str]
+    """The points that the script writes, but never with another value than their first."""
 
 
 def first_scenario(
@@ -100,7 +102,15 @@ def first_scenario(
         f"{program.place(line)}: error {code}: {text}"
         for (line, code), text in trial.errors.items()
     ]
-    return FirstScenario("\n".join(lines) + "\n", reach, errors)
+    return FirstScenario("\n".join(lines) + "\n", reach, errors, _steady_outputs(trial))
+
+
+def _steady_outputs(trial: Trial) -> list[str]:
+    values: dict[str, set[Value]] = {}
+    for record in (record for record in trial.records if record["kind"] == "write"):
+        first = trial.first_points.get(record["point"], 0)
+        values.setdefault(record["point"], {first}).add(record["value"])
+    return [name for name, seen in values.items() if len(seen) == 1]
 
 
 def _counted_records(records: list[Record]) -> Iterator[dict[str, Value]]:

@@ -25,7 +25,7 @@ from scriptlift.starters.scenario_file import first_scenario
 from scriptlift.verification.pairing import Pairing
 from transpile.analysis.plant_io import IoKind
 
-_MOST_INPUTS = 40
+_MOST_INPUTS, _MOST_LISTED = 40, 8
 
 
 class StarterFiles:
@@ -40,6 +40,7 @@ class StarterFiles:
         self._module = self._source.with_name(module_name(self._source))
 
     def write_all(self) -> Iterator[str]:
+        self._pairing.compiled.report.pass_on_doubts()
         yield from self._tag_list()
         shared = self._module.with_name("scenario.toml")
         scenario = shared if shared.exists() else self._module.with_suffix(".scenario.toml")
@@ -105,26 +106,34 @@ class StarterFiles:
         with self._switched_on() as hookup:
             survey = LinkSurvey(self._pairing.module.code)
             # A terminal that the script reads through a channel needs no value of its own.
-            labels = set(self._pairing.facts.labels.values())
+            read = self._existing(hookup, IoKind.READS)
+            labels = {hookup.point(name).label for name in read} - {""}
             needs = (need for need in hookup.needs(survey) if need.use not in labels)
             wired = [need.name for need in needs if need.kind == "point"]
-            inputs = self._inputs(hookup, wired)
+            inputs = self._inputs(hookup, [*read, *wired])
+            types = hookup.register_types(wired, survey)
+            appearance = hookup.controller.panel().appearance
             bits = [
-                name for name, kind in hookup.register_types(wired, survey).items() if kind == "bit"
+                name
+                for name in inputs
+                if types.get(name) == "bit" or appearance(hookup.point(name)).is_boolean
             ]
-        text, reach, errors = first_scenario(self._pairing, self._look, inputs, bits)
+        text, reach, errors, steady = first_scenario(self._pairing, self._look, inputs, bits)
         counted = f"{len(inputs)} input{'s' * (len(inputs) != 1)}"
         yield _write(path, text, f"It has {counted}, and reaches {reach}.")
+        if steady:
+            listed = ", ".join(steady[:_MOST_LISTED]) + " and others" * bool(steady[_MOST_LISTED:])
+            yield f"  These outputs never change in it, so add steps that test them: {listed}"
         yield from (f"  The script has an error in it: {error}" for error in errors[:3])
 
-    def _inputs(self, hookup: Hookup, wired: list[str]) -> dict[str, Value]:
+    def _inputs(self, hookup: Hookup, used: list[str]) -> dict[str, Value]:
         """Those that the script compares come first. Each has its value at the start."""
-        model, read = self._look.inputs, self._existing(hookup, IoKind.READS)
+        model = self._look.inputs
         written = {*model.outputs, *self._existing(hookup, IoKind.WRITES)}
-        for candidates in ([*read, *wired], model.points):
+        for candidates in (used, model.points):
             names = [
                 name
-                for name in dict.fromkeys(candidates)
+                for name in dict.fromkeys(hookup.source_of(one) or one for one in candidates)
                 if not (name in written or hookup.is_output(name) or is_secret_name(name))
             ]
             if names:

@@ -52,7 +52,7 @@ class Pairing:
         if file and not reading.encoding and file.is_file():
             reading = replace(reading, encoding=declared_encoding(read_text(file)))
         compiled = checked(source, reading, formatted=not file)
-        (report := compiled.report).pass_on_doubts()
+        report = compiled.report
         with deep_stack():
             module = (
                 from_module(file)

@@ -152,3 +152,20 @@ def test_a_dxms_outputs_are_its_coil_and_the_register_of_its_write_rule(bench):
     command("init", source := compressors(bench.write))
     safe = tomllib.loads(uncommented(source.with_suffix(".site.toml")))["safe"]
     assert safe == {"4:1:coil": 0, "4:101": 0}
+
+
+def test_the_scenario_moves_the_source_of_a_read_rule(bench):
+    command("init", source := compressors(bench.write))
+    scenario = tomllib.loads(source.with_suffix(".scenario.toml").read_text())
+    assert scenario["initial"].keys() == {"4:1", "7:20"}
+
+
+def test_an_output_that_the_scenario_never_moves_is_named(bench):
+    script = """
+        ROUTINE R ALIAS Frost = ALARM[1]; Fan = CHANNEL[2]; Horn = CHANNEL[3];
+        BEGIN Horn <- Frost; Fan <- Frost > 5; END;
+    """
+    said = command("init", bench.write(script, "a.gps")).stderr
+    assert "so add steps that test them: CHANNEL[2]\n" in said
+    steps = tomllib.loads((bench.folder / "a.scenario.toml").read_text())["at"]
+    assert [step["set"] for step in steps if "set" in step] == [{"ALARM[1]": 1}, {"ALARM[1]": 0}]
