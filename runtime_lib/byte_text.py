@@ -7,6 +7,7 @@ converted module computes or sends: that spells its strings with `encoded`.
 """
 
 import codecs
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -20,6 +21,7 @@ _SIGNS = {
     byte: sign for byte in range(0x80, 0xA0) if (sign := bytes([byte]).decode(WESTERN, "ignore"))
 }
 _BYTES = {ord(sign): byte for byte, sign in _SIGNS.items()}
+_BYTE_RUN = re.compile("[\0-\xff]+")
 _PLAIN = "".join(map(chr, range(32, 127))) + "\r\n"
 
 _chosen: list[str] = []
@@ -84,10 +86,19 @@ def as_western(text: str) -> str:
 
 def as_shown(text: str) -> str:
     """The device's text as a person reads it."""
-    if not text.isascii() and (encoding := _code_page()):
+    if text.isascii() or not (encoding := _code_page()):
+        return as_western(text)
+    if not _BYTE_RUN.fullmatch(text) and encoding != "utf-8":
         with suppress(UnicodeError):
-            return text.encode("latin-1").decode(encoding)
-    return as_western(text)
+            return text.encode(encoding).decode(encoding)  # It is all letters already.
+
+    def decoded(run: re.Match[str]) -> str:
+        with suppress(UnicodeError):
+            return run[0].encode("latin-1").decode(encoding)
+        return as_western(run[0])
+
+    # An edit may have joined plain letters to the device's bytes.
+    return _BYTE_RUN.sub(decoded, text)
 
 
 def to_bytes(text: str) -> bytes:
@@ -95,9 +106,10 @@ def to_bytes(text: str) -> bytes:
     try:
         return text.encode("latin-1")
     except UnicodeEncodeError:
+        letters = as_shown(text)
         with suppress(UnicodeEncodeError):
-            return in_device_encoding(text).encode("latin-1")
-        return as_western(text).encode(errors="replace")
+            return in_device_encoding(letters).encode("latin-1")
+        return letters.encode(errors="replace")
 
 
 def to_text(data: bytes) -> str:

@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 import scriptlift
-from runtime_lib.byte_text import to_bytes
+from runtime_lib.byte_text import readable, to_bytes, using_encoding
 from scriptlift.cli import main
 from tests.bench import ROOT, lint
 
@@ -154,3 +154,21 @@ def test_a_script_under_another_dialect_s_extension_gets_one_hint(bench, example
     for suffix in {".bas", ".sb", ".dsi", ".gps"} - {example[example.index(".") :]}:
         report = scriptlift.check(bench.write(text, f"a{suffix}"))
         assert said(report) == [("E009", 0)] and f"--dialect {dialect}" in report.text(), suffix
+
+
+@pytest.mark.parametrize(
+    ("encoding", "old", "added"),
+    [
+        ("cp1250", "Poziom ścieków", "sprawdź pompę"),
+        ("cp1251", "Уровень", "проверьте насос"),
+        ("cp932", "水位", "ポンプ"),
+        ("utf-8", "Poziom ścieków", "sprawdź pompę"),
+    ],
+)
+def test_plain_letters_that_an_edit_joins_to_a_script_s_text_share_its_encoding(
+    encoding, old, added
+):
+    joined = f"{old.encode(encoding).decode('latin-1')}, {added}"
+    with using_encoding(encoding):
+        assert to_bytes(joined) == f"{old}, {added}".encode(encoding)
+        assert readable(joined) == f"{old}, {added}"

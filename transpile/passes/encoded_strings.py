@@ -16,13 +16,15 @@ from transpile.ir.program import Declaration, Program
 from transpile.ir.types import TEXT
 from transpile.ir.walk import map_operands, rewrite
 
+_ADVICE = (ir.Comment("Strings hold the device's bytes. Write text beyond ASCII with encoded()."),)
+
 
 def spell_encoded_strings(program: Program) -> Program:
     if not (encoding := program.encoding):
         return program
     written = set("".join(program.lines)) | set("\r\n\t")
     constant = Variable(ENCODING_CONSTANT, TEXT)
-    declaration = Declaration(constant, Literal(encoding), constant=True)
+    declaration = Declaration(constant, Literal(encoding), constant=True, comments=_ADVICE)
 
     def spelled(part: Expr) -> Expr:
         if not (isinstance(part, Literal) and isinstance(held := part.value, str)):
