@@ -9,7 +9,7 @@ from runtime_lib.ewon.history.archive import Archive, Span
 from runtime_lib.input_files import InputError
 from runtime_lib.kernel.log_time import from_milliseconds
 from runtime_lib.wmpro.history import History
-from scriptlift.history.csv_cells import text_cell
+from scriptlift.history.csv_cells import stored_text, text_cell
 from scriptlift.history.state_folders import is_of_wmpro
 
 LOG_HEADERS = {
@@ -26,7 +26,13 @@ def log_as_csv(
     """`log` is a key of `LOG_HEADERS`. Raises InputError."""
     if not state.is_dir():
         raise InputError(state, f"this is not a state folder, which --{log} needs")
-    lines = (_of_wmpro if is_of_wmpro(state) else _of_ewon)(state, log)
+    if is_of_wmpro(state):
+        lines = _of_wmpro(state, log)
+    else:
+        lines = [
+            (time, tuple(stored_text(text, state) for text in texts))
+            for time, texts in _of_ewon(state, log)
+        ]
     yield LOG_HEADERS[log].encode()
     for time, texts in lines:
         moment = from_milliseconds(time)

@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
+from runtime_lib.byte_text import readable
 from runtime_lib.ewon.configfile import load_configuration
 from runtime_lib.ewon.history import archive, instant, ircall
 from runtime_lib.ewon.history.archive import Archive, Sample
@@ -24,7 +25,7 @@ from runtime_lib.numbers import f32
 from runtime_lib.plotting import MOST_SERIES, plot
 from runtime_lib.tables import split_unit
 from runtime_lib.workbooks import is_workbook
-from scriptlift.history.csv_cells import text_cell
+from scriptlift.history.csv_cells import stored_text, text_cell
 from scriptlift.history.event_logs import LOG_HEADERS
 from scriptlift.history.log_tables import TIME_HEADINGS, LogTable
 from scriptlift.history.state_folders import stored_samples
@@ -109,17 +110,20 @@ class Recording:
     def name(self, tag: int) -> str:
         return self.names.get(tag) or f"#{tag}"
 
+    def _title(self, tag: int) -> str:
+        return stored_text(self.name(tag), self.source)
+
     def as_csv(self, selection: Selection) -> Iterator[bytes]:
         batches = self.batches(selection)
         yield CSV_HEADER.encode()
-        label = lru_cache(None)(lambda tag: text_cell(self.name(tag)))
+        label = lru_cache(None)(lambda tag: text_cell(self._title(tag)))
         ending = lru_cache(None)(
             lambda *row: (
                 f"{_QUALITIES[row[0]]},{row[1]},{'' if self._logged and row[2] < 0 else row[2]}\r\n"
             )
         )
         for batch in batches:
-            values = _spelled([sample[3] for sample in batch])
+            values = _spelled([sample[3] for sample in batch], self.source)
             lines = [
                 f"{_minute(time // 60000)}{_within_minute(time % 60000) if time >= 0 else ''},"
                 f"{label(tag)},{value},{ending(quality, is_first, tag)}"
@@ -141,7 +145,7 @@ class Recording:
             raise InputError(self.source, "there is no record to draw")
         return plot(
             {
-                self.name(tag): sorted(series[tag], key=lambda point: point[0])
+                self._title(tag): sorted(series[tag], key=lambda point: point[0])
                 for tag in sorted(series)
             }
         )
@@ -225,7 +229,7 @@ class Recording:
         if self._table.lacks_name and len(asked) != 1:
             cause = "this export of one tag does not say which tag it is; name it with --tag"
             raise InputError(self.source, cause)
-        ids = {name.lower(): number for number, name in self.names.items()}
+        ids = {readable(name).lower(): number for number, name in self.names.items()}
         samples: list[Sample] = []
         counts: Counter[int] = Counter()
         for entry in self._table.entries(*asked[:1]):
@@ -252,6 +256,7 @@ class Recording:
 
     def _id_of(self, tag: str) -> int:
         by_name = {name.lower(): number for number, name in self.names.items()}
+        by_name |= {readable(name).lower(): number for number, name in self.names.items()}
         if tag.lower() in by_name:
             return by_name[tag.lower()]
         if numbered := re.fullmatch(r"(?i)#?(\d{1,18})|CHANNEL\[(\d{1,3})\]", tag):
@@ -295,12 +300,12 @@ def _within_minute(ms: int) -> str:
     return f"{ms / 1000:06.3f}"
 
 
-def _spelled(values: list[Value]) -> list[str]:
+def _spelled(values: list[Value], source: Path) -> list[str]:
     """Format values. A real gets the fewest digits, from seven on, that read back the same."""
     texts = [
         f"{value:.7g}"
         if isinstance(value, float)
-        else text_cell(value)
+        else text_cell(stored_text(value, source))
         if isinstance(value, str)
         else str(value)
         for value in values

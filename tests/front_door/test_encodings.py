@@ -172,3 +172,18 @@ def test_plain_letters_that_an_edit_joins_to_a_script_s_text_share_its_encoding(
     with using_encoding(encoding):
         assert to_bytes(joined) == f"{old}, {added}".encode(encoding)
         assert readable(joined) == f"{old}, {added}"
+
+
+def test_history_shows_a_state_folder_s_texts_in_the_device_s_letters(bench):
+    tags = "Id;Name;Description;Type;AlEnabled;AlHigh;LogEnabled\n1;Ścieki;Poziom ścieków;1;1;5;1"
+    saved(bench, "var_lst.txt", tags, "cp1250")
+    source = saved(bench, "a.bas", 'SETIO 1, 9 : LOGIO 1 : LOGEVENT "Pompa działa"', "cp1250")
+    scriptlift.run(source, encoding="cp1250", state=(state := bench.folder / "state"))
+
+    def history(*options):
+        return CliRunner().invoke(main, ["history", str(state), *options])
+
+    assert ",Ścieki,9," in history("--encoding", "cp1250", "--tag", "Ścieki").stdout
+    assert "Poziom ścieków" in history("--alarms", "--encoding", "cp1250").stdout
+    assert "Pompa działa" in history("--events", "--encoding", "cp1250").stdout
+    assert history("--events").stderr.count("--encoding") == 1
