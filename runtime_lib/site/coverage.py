@@ -68,7 +68,7 @@ def require_libraries(site: Site, needs: Iterable[Need], *, only_buses: bool = F
 def listing(title: str, names: Iterable[object]) -> list[str]:
     """A line of the summary, or none."""
     shown = list(dict.fromkeys(map(str, names)))
-    if title.endswith("points") and len(shown) > _MOST_SHOWN:
+    if "points" in title.lower() and len(shown) > _MOST_SHOWN:
         shown[_MOST_SHOWN:] = [f"and {len(shown) - _MOST_SHOWN} more"]
     return [f"{title}: {', '.join(shown)}"] if shown else []
 

@@ -80,11 +80,13 @@ class Installation:
         """Write the safe values and close every link. The program must have been stopped."""
         self._watchdog.stop()
         if self._field:
+            bad = [one.name for one in self._hookup.controller.points() if one.quality == "bad"]
             count, self.failures = self._field.make_safe()
             if self._failed_writes:
                 self.notes.append(f"Writes that failed: {self._failed_writes}")
             if count:
                 self.notes.append(f"Safe values set: {count}")
+            self.notes += coverage.listing("Points of bad quality at the end", bad)
         never_read = self._kernel.health.awaited_inputs
         self.failures += coverage.listing("the script never started. Unread points", never_read)
         if self._publisher:
@@ -104,7 +106,11 @@ class Installation:
         if not (self._report and self._field):
             return []
         fault = self._report.save(failures)
-        verdict = [] if failures else ["Every compared output agrees with the old controller"]
+        outputs = self.shadow.outputs if self.shadow else {}
+        unsettled = [name for name, output in outputs.items() if output.open and not output.is_told]
+        verdict = coverage.listing("Different at the end, but within the grace period", unsettled)
+        if not (failures or verdict):
+            verdict = ["Every compared output agrees with the old controller"]
         return [*verdict, fault or f"The report is {self._report.page}, with a JSON copy beside it"]
 
     def _make_endpoints(self) -> dict[str, Endpoint]:
@@ -186,7 +192,11 @@ class Installation:
         left = [need for need in needs if not coverage.is_real(need, self._site, wired)]
         links = (emulated.name_of(need) for need in left if need.kind != "point")
         self._kernel.health.emulated_links |= dict.fromkeys(links)
-        lines = ["Shadow: inputs are read, and nothing is written or sent"] if self.shadow else []
+        lines = (
+            ["Shadow run: devices are only read. No output is written and no message is sent"]
+            if self.shadow
+            else []
+        )
         if self.shadow and (
             self._site.serial or any(settings.device for settings in self._site.buses.values())
         ):

@@ -17,6 +17,11 @@ from runtime_lib.wmpro.settings import DISABLED, EXPORTS, Connection, DeviceSett
 OK, FAILED, TRYING = range(3)
 STATUS_NAMES = ("OK", "Failed", "Trying")
 COUNTERS = ("Answers", "Timeouts", "ChecksumErrors", "FormatErrors")
+_FAULTS = {
+    "Timeouts": "it does not answer",
+    "ChecksumErrors": "its answers have a wrong checksum",
+    "FormatErrors": "its answers do not have the expected form",
+}
 _QUALITIES = {OK: Quality.GOOD, FAILED: Quality.BAD, TRYING: Quality.UNCERTAIN}
 
 
@@ -30,8 +35,13 @@ def interval(code: int) -> float:
 
 class Device:
     def __init__(
-        self, settings: DeviceSettings, values: DeviceType, point: Callable[[str], Point]
+        self,
+        settings: DeviceSettings,
+        values: DeviceType,
+        point: Callable[[str], Point],
+        announce: Callable[[str], object],
     ) -> None:
+        self._announce = announce
         self.answered_at: int | None = None
         """The time of its last good answer."""
         self.settings, self.values, self._point = settings, values, point
@@ -66,7 +76,12 @@ class Device:
         if not self._failures:
             self.answered_at = self.values.wmpro.plant.now
         has_failed = self._failures >= self.settings.failure_limit
+        before = self.status
         self.status = OK if not self._failures else FAILED if has_failed else TRYING
+        if (before != FAILED and has_failed) or (before, self.status) == (FAILED, OK):
+            name = f"DEV[{self.settings.number}] {self.settings.name}".strip()
+            news = f"has failed: {_FAULTS[counter]}" if has_failed else "answers again"
+            self._announce(f"{name} {news}")
         self.show()
 
     def show(self) -> None:
@@ -140,7 +155,10 @@ class Devices:
             device = before.get(listed.number)
             if not device or type(device.values) is not self.types[listed.type_id]:
                 device = Device(
-                    listed, self.types[listed.type_id](self._wmpro), self._points_of(listed.number)
+                    listed,
+                    self.types[listed.type_id](self._wmpro),
+                    self._points_of(listed.number),
+                    lambda news: self._kernel.announce(news),
                 )
             self.running[listed.number] = device
             device.take_settings()

@@ -96,3 +96,11 @@ def test_the_report_has_each_difference_and_leaves_out_the_time_of_a_lost_link(p
     assert (found["ours"], found["theirs"]) == (1, 0) and found["began"] <= found["ended"]
     assert 0.3 <= pump["compared_seconds"] <= report["seconds"] - 0.9
     assert found["began"].replace("T", " ") in page.read_text()
+
+
+def test_a_difference_that_has_only_just_begun_is_named_at_the_end(plant):
+    text = site(plant.peer("modbus").port).replace('"0.3s"', '"2s"')
+    script = 'Pump@ = 0 : TSET 1, 3 : ONTIMER 1, "Pump@ = 1"'
+    result, _ = shadowed(plant, script, text, 4)
+    assert result.ok and "Different at the end, but within the grace period: Pump" in result.notes
+    assert "agrees" not in result.summary()

@@ -92,7 +92,7 @@ class SerialPort(Endpoint):
             try:
                 failures = 0
                 self._read_frame(port)
-            except (OSError, TypeError) as error:  # pyserial's way of saying that it was closed
+            except (OSError, TypeError, AttributeError) as error:  # pyserial's ways to say closed
                 self._port = None
                 port.close()
                 if not self._is_closed.is_set():
