@@ -8,6 +8,7 @@ from pathlib import Path
 
 from runtime_lib.kernel.record_kinds import FIELDS
 from runtime_lib.kernel.scenario import Scenario
+from runtime_lib.masking import MASK
 from runtime_lib.runner.session import RunOptions, run_program
 from runtime_lib.suggestions import did_you_mean
 from scriptlift.driver.source_options import DEFAULT_COUNT
@@ -60,7 +61,12 @@ def compare(
             evidence.add(trial)
             if not trial.is_matched and (divergence := runner.divergence(module, trial)):
                 workers.close()
-                result.difference = explained(runner, program, module, divergence)
+                mask = pairing.compiled.report.mask
+                result.difference = explained(runner, program, module, divergence, mask)
+                if MASK in str(result.difference.script) and "secret(" in module.code:
+                    result.notes.append(
+                        "A password in the environment must be the script's own during verify."
+                    )
                 if (wanted := divergence.wanted) and wanted.get("name") == "module":
                     result.notes.append("Give the same --module to convert and to verify.")
                 break

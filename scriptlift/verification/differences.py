@@ -10,6 +10,7 @@ from typing import Any
 from runtime_lib.byte_text import using_encoding
 from runtime_lib.controller.source_map import Locator
 from runtime_lib.kernel.trace import Record
+from runtime_lib.masking import MASK, is_secret_name, masked
 from runtime_lib.runner.runnable import Runnable
 from runtime_lib.runner.summary import spell_record
 from scriptlift.verification.plans import Plan
@@ -26,11 +27,16 @@ class Side:
     place: str
     line: str
     encoding: str | None = None
+    mask: Callable[[str], str] = str
+    """Hides the script's passwords, since reports end up in logs."""
 
     def __str__(self) -> str:
         where = f"\n    {self.place}: {self.line}" if self.place else ""
+        record = self.record
+        if record and "value" in record and is_secret_name(str(record.get("name", ""))):
+            record = record | {"value": MASK}
         with using_encoding(self.encoding):
-            return (spell_record(self.record) if self.record else "nothing") + where
+            return masked(self.mask((spell_record(record) if record else "nothing") + where))
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,11 @@ class Difference:
 
 
 def explained(
-    runner: TrialRunner, program: Program, module: Runnable, divergence: Divergence
+    runner: TrialRunner,
+    program: Program,
+    module: Runnable,
+    divergence: Divergence,
+    mask: Callable[[str], str],
 ) -> Difference:
     divergence = _shrunk(runner, module, divergence)
     wanted, found, trial = divergence.wanted, divergence.found, divergence.trial
@@ -68,12 +78,14 @@ def explained(
             program.place(line) * bool(line),
             program.lines[line - 1].strip(),
             program.encoding,
+            mask,
         ),
         Side(
             found,
             module.locate.name_line(own) * bool(own),
             _line_of(module.code, own),
             module.encoding,
+            mask,
         ),
     )
     return Difference(divergence.time, *sides, trial.plan.text())

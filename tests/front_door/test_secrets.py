@@ -121,3 +121,13 @@ def test_a_bundle_is_made_without_the_password_and_lists_its_variable(bench):
     assert done.exit_code == 0, done.stderr
     assert "KILN_PASSWORD" in (bench.folder / "out/README.md").read_text()
     assert "KILN_PASSWORD" not in os.environ
+
+
+def test_a_difference_shows_no_password(bench, monkeypatch):
+    script = 'email.password "Tomato#2019"\ndigitalport Fan 1\nthread main(const) Fan = 1 endthread'
+    source = bench.write(script, "fan.dsi")
+    scriptlift.convert(source, source.with_suffix(".py"), secrets="env")
+    monkeypatch.setenv("FAN_EMAIL_PASSWORD", "Cucumber#2020")
+    summary = scriptlift.verify(source, scenarios=0).summary()
+    assert "DIFFER" in summary and "must be the script's own" in summary
+    assert "Tomato" not in summary and "Cucumber" not in summary
