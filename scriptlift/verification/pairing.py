@@ -1,8 +1,9 @@
 """Find the module that belongs to a script, and load both."""
 
 import gc
+import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ from scriptlift.driver.deep_stack import deep_stack
 from scriptlift.driver.loading import checked, from_code, from_module, interpreter_for
 from scriptlift.driver.output_files import module_beside, module_name
 from scriptlift.driver.pipeline import Compiled
-from scriptlift.driver.source_options import SourceOptions, is_module
+from scriptlift.driver.source_options import SourceOptions, is_module, module_named
 from scriptlift.verification.coverage import Observer
 from scriptlift.verification.plans import Plan
 from scriptlift.verification.scenario_search import ScenarioSearch
@@ -49,8 +50,10 @@ class Pairing:
             )
         source = program_of(source)
         file = None if fresh else against or module_beside(source)
-        if file and not reading.encoding and file.is_file():
-            reading = replace(reading, encoding=declared_encoding(read_text(file)))
+        if file and file.is_file():
+            code = read_text(file)
+            encoding = reading.encoding or declared_encoding(code)
+            reading = replace(reading, encoding=encoding, module=reading.module or _board_of(code))
         compiled = checked(source, reading, formatted=not file)
         report = compiled.report
         with deep_stack():
@@ -98,3 +101,11 @@ class Pairing:
             stack.callback(gc.unfreeze)
             duration = DEFAULT_DURATION if scenario.duration is None else scenario.duration
             yield runner, ScenarioSearch(runner, program, Plan.of(scenario, duration), seed)
+
+
+def _board_of(code: str) -> str | None:
+    """Return the dScript board that a module was converted for."""
+    with suppress(ValueError):
+        if found := re.search(r"""setting\(["']module["'], ["'](\w+)""", code):
+            return module_named(found[1])
+    return None

@@ -150,3 +150,10 @@ def test_a_restart_clears_a_dxm_s_named_registers_in_the_same_order_on_both_side
     scenario = bench.write(f'duration = "5s"\nat = {steps}', "s.toml")
     source = bench.write('PRINT "a"\nSLEEP(9)', "a.sb")
     assert scriptlift.verify(source, scenario=scenario, scenarios=0).difference is None
+
+
+def test_a_module_s_board_need_not_be_named_again(bench):
+    source = bench.write("digitalport Fan 1\nthread main(const) Fan = 1 endthread", "fan.dsi")
+    scriptlift.convert(source, source.with_suffix(".py"), module="dS378")
+    assert scriptlift.verify(source, scenarios=0).ok
+    assert "same --module" in scriptlift.verify(source, scenarios=0, module="dS3484").summary()
