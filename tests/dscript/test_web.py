@@ -10,6 +10,7 @@ from selenium.webdriver.support.ui import WebDriverWait
 import scriptlift
 from tests.bench import ROOT
 from tests.dscript.conftest import Board, BoardBench
+from tests.site.plant import until
 
 PROGRAM = """
     const Version 3
@@ -172,3 +173,10 @@ def test_a_click_switches_the_relay_and_the_page_follows(browser, tmp_path):
         browser.find_element("id", "switch").click()
         shows("on")
         assert '"point": "Lights", "value": 1' in trace.read_text()
+
+
+def test_the_status_file_has_the_letters_of_the_device_s_encoding(bench):
+    with_pages(bench)
+    source = bench.write(PROGRAM.replace("Title = Badge", 'Title = "温室"'))
+    with served(source, "--encoding", "shift_jis") as server:
+        until(lambda: "<Title>温室</Title>" in server.request("/index.xml")[1])

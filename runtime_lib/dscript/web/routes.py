@@ -13,7 +13,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from runtime_lib.byte_text import charset_of, to_bytes, to_text
+from runtime_lib.byte_text import charset_of, readable, to_bytes, to_text
 from runtime_lib.dscript.web import pages
 from runtime_lib.dscript.web.login import Login
 from runtime_lib.dscript.web.model import WebModel
@@ -159,6 +159,4 @@ class _Visit:
             if value is not None
         )
         content = to_bytes(f"<response>\n{elements}</response>\n")
-        return Response(
-            content if charset_of(content) == "utf-8" else to_text(content), media_type="text/xml"
-        )
+        return Response(readable(to_text(content)), media_type="text/xml")
