@@ -100,6 +100,10 @@ class Hookup:
         """Those that the program and its configuration use without a wire."""
         return AddressedPoints()
 
+    def unknown_points(self, survey: LinkSurvey) -> Iterable[str]:
+        """Yield a complaint about each name of a point that would fail when its line runs."""
+        return ()
+
     def source_of(self, name: str) -> str | None:
         """The point that the controller keeps copying to this one, overwriting any other value."""
         return None

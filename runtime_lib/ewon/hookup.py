@@ -76,6 +76,14 @@ class EwonHookup(Hookup):
                 yield _device(*(field.strip() for field in address.partition(",")[::2]))
         yield from self._plant(survey)
 
+    def unknown_points(self, survey: LinkSurvey) -> Iterator[str]:
+        may_make_tags = self.lacks_tag_list or survey.has("tag_config.save")
+        for name in () if may_make_tags else dict.fromkeys(_tag_names(survey)):
+            try:
+                self.point(name)
+            except PointError as error:
+                yield str(error)
+
     def files(self) -> dict[str, Path]:
         return self.device_files()
 
@@ -195,11 +203,8 @@ class EwonHookup(Hookup):
                 yield Need("host", str(at.plc.host), at.plc.kind, server)
             else:
                 yield _device(str(at.unit), at.host)
-        for call in () if self.tags.has_list else _TAG_CALLS:
-            names = (name for name in survey.given(call, 0) if UNKNOWN not in name)
-            yield from (
-                Need("point", name) for name in names if name and not name.lstrip("-").isdecimal()
-            )
+        if not self.tags.has_list:
+            yield from (Need("point", name) for name in _tag_names(survey))
 
     def _notifies(self, field: str) -> bool:
         return any(
@@ -225,6 +230,11 @@ class EwonHookup(Hookup):
             Need.host(server.rpartition("@")[2].partition(",")[0].strip(), use)
             for server, use in servers
         )
+
+
+def _tag_names(survey: LinkSurvey) -> Iterator[str]:
+    names = (name for call in _TAG_CALLS for name in survey.given(call, 0) if UNKNOWN not in name)
+    return (name for name in names if name and not name.lstrip("-").isdecimal())
 
 
 def _device(unit: str, host: str) -> Need:

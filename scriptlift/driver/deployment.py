@@ -59,7 +59,10 @@ def bundle(
         with switched_on(runnable, runnable.folder, reading.config, site) as hookup:
             hookup.tied = {hookup.point(point).name.lower() for point in site.points}
             needs, files = list(dict.fromkeys(hookup.needs(survey))), hookup.files()
-            doubts = list(coverage.safe_values_on_inputs(site, hookup, survey))
+            doubts = [
+                *hookup.unknown_points(survey),
+                *coverage.safe_values_on_inputs(site, hookup, survey),
+            ]
         device_files = ", ".join(path.name for path in files.values()) or "none"
         emulated.refuse_unnamed(needs, site, hookup.tied)
         files = {name + key if key.startswith(".") else key: path for key, path in files.items()}

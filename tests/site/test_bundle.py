@@ -155,3 +155,17 @@ def test_a_site_that_would_refuse_to_start_is_not_bundled(plant):
     done = command("bundle", example / "reservoir.bas", "--site", site, "-o", out)
     assert (done.exit_code, out.exists()) == (1, False)
     assert "  Links: mail\n" in done.output
+
+
+def test_a_misspelt_tag_in_a_line_that_seldom_runs_gets_a_warning(plant):
+    plant.write("Name;ServerName\nFault;MEM\nPump2;MEM", "src/var_lst.txt")
+    source = plant.write('ONCHANGE "Fault", "Pump2@ = 0"', "src/well.bas")
+    command("convert", source)
+    module, site = source.with_suffix(".py"), plant.write("format = 2", "site.toml")
+
+    def said(folder):
+        return command("bundle", module, "--site", site, "-o", plant.folder / folder).output
+
+    assert "warning" not in said("sound")
+    module.write_text(module.read_text().replace('"Pump2"', '"Pump_2"'))
+    assert re.search("warning: .*Pump_2.*did you mean Pump2", said("edited"))
