@@ -19,6 +19,7 @@ _FLAGS = dict.fromkeys(("true", "on", "yes", "wahr", "vrai", "vero", "sant", "wa
 _FLAGS |= dict.fromkeys(("false", "off", "no", "falsch", "faux", "falso", "falskt", "onwaar"), 0.0)
 _TO_ASCII = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in b"+,-.0123456789"}
 """The minus sign, and the full-width forms that a Japanese keyboard types."""
+_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _UNIT = re.compile(r"(.*\S)(?:\s*\[([^][]*)\]|\s*\(([^()]*)\)|(?:,| /) (\S+))")
 
 
@@ -54,7 +55,7 @@ def plain(name: str) -> str:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """Split a heading such as `Level [%]`, `Level (m)` or `Level / m` into name and unit."""
-    found = _UNIT.fullmatch(heading.strip()[:500])
+    found = _UNIT.fullmatch(heading.strip()[:500].translate(_BRACKETS))
     return (found[1], found[2] or found[3] or found[4] or "") if found else (heading.strip(), "")
 
 
@@ -103,8 +104,8 @@ class Table:
         where = f"{place}:{lines[0][0]}" if lines else place
         raise InputError(
             where,
-            f"expected {kind}, but none of its first lines names the column {keys[0]}; if "
-            "that column has another heading, rename it",
+            f"expected {kind}, but none of its first lines has the heading {keys[0]!r}. "
+            "If that column has another heading, rename it",
         )
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:

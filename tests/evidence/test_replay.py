@@ -115,7 +115,7 @@ def test_a_log_of_a_dxm_may_use_the_configurations_names(replay):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b"", "names the column time"),
+        (b"", "has the heading 'time'"),
         (b"time,Level\n", "holds no value"),
         (b"time,Level\nsoon,1\n", "log:2: 'soon' is not a time"),
         (b"time,Level\n0,1\n", "none of the points that the program writes"),

@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 import scriptlift
+from runtime_lib.tables import split_unit
 from scriptlift.cli import main
 
 SCRIPT = """
@@ -193,3 +194,8 @@ def test_history_takes_an_ewon_s_text_exports(bench):
     bench.write("Id;Name\n7;Level\n", "var_lst.txt")
     exported(listed, "--state", bench.folder / "state")
     assert exported(bench.folder / "state") == [[*line, "bad", "1", "7"]]
+
+
+@pytest.mark.parametrize("heading", ["Temp（℃）", "Temp ［℃］", "Temp【℃】"])
+def test_a_unit_may_stand_in_the_brackets_of_a_japanese_keyboard(heading):
+    assert split_unit(heading) == ("Temp", "℃")
