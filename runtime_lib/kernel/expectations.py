@@ -84,10 +84,9 @@ class Expectations:
             found = self._find_point(name).value
         except PointError as error:
             return str(error)
-        shown = (
-            as_shown(one) if isinstance(one, str) else shortest(one) for one in (wanted, found)
-        )
-        return None if _same(found, wanted) else "expected {!r}, found {!r}".format(*shown)
+        if _same(found, wanted):
+            return None
+        return f"expected {_shown(wanted)!r}, found {_shown(found)!r}"
 
     def _record_fault(self, wanted: dict[str, Value], count: int | None) -> str | None:
         if "point" in wanted:
@@ -104,7 +103,9 @@ class Expectations:
         )
         if found == count or (count is None and found):
             return None
-        return f"expected {'at least 1' if count is None else count} such records, found {found}"
+        fields = ", ".join(f"{key} = {_shown(value)!r}" for key, value in wanted.items())
+        number = "at least 1" if count is None else count
+        return f"expected {number} of the records with {fields}, found {found}"
 
     def _as_traced(self, name: str) -> str:
         """A misspelt name would meet `count = 0` whatever the program did."""
@@ -116,6 +117,10 @@ class Expectations:
             if f'"{name.lower()}"' in self._code.lower().replace("'", '"'):
                 return name  # An eWON without a tag list has not made this tag yet.
             raise
+
+
+def _shown(value: Value) -> object:
+    return as_shown(value) if isinstance(value, str) else shortest(value)
 
 
 def _holds(key: str, found: object, wanted: Value) -> bool:

@@ -17,9 +17,7 @@ from runtime_lib.site.plc_entries import PLC_TABLES
 from scriptlift.driver.atomic_write import write_atomically
 from scriptlift.rehearsal.layout import Layout
 
-_HEADING = (
-    "# Written by scriptlift simulate, for a rehearsal. All but its Modbus buses is emulated.\n"
-)
+_HEADING = "# Written by scriptlift simulate, for a rehearsal. Only its Modbus buses are real.\n"
 _KEPT = ("watchdog", "wait_for_inputs", "shadow", "web", *SETTINGS)
 _OF_A_BUS = ("timeout", "retries", "units", "port")
 

@@ -77,7 +77,8 @@ class Playback:
                 self._tell(f"Playing {', '.join(names)} on {server.listen()}")
             if self._left_out:
                 self._tell(
-                    f"Not simulated, because no Modbus device has it: {', '.join(self._left_out)}"
+                    "Only the registers of these buses are simulated, so these keys and points of "
+                    f"the scenario are left out: {', '.join(self._left_out)}"
                 )
             pool.begin()
             while self._clock.now() < self._end:
@@ -141,8 +142,10 @@ class Playback:
             devices, register = self._devices[placed.address], placed.register
             raw, failures = devices.raw(register), self._outcome.failures
             if raw != register.encode(at.number()):
-                found = shortest(register.decode(raw))
-                failures.append(f"{at.place}: expected {at.value}, and the device has {found}")
+                found = f"the device has {_shown(register.decode(raw))}"
+                failures.append(
+                    f"{at.place}: at {self._seconds:.1f}s expected {at.value}, and {found}"
+                )
             else:
                 self._outcome.passed += 1
 
@@ -179,6 +182,10 @@ class Playback:
         if self._follows_scenario and self._scenario.duration is not None:
             self._end = now + microseconds(self._scenario.duration)
 
+    @property
+    def _seconds(self) -> float:
+        return (self._clock.now() - (self._began_at or 0)) / SECOND
+
     def _values(self) -> dict[str, float]:
         return {
             placed.name: placed.register.decode(self._devices[placed.address].raw(placed.register))
@@ -186,8 +193,13 @@ class Playback:
         }
 
     def _show_changes(self, cause: str = "a client writes") -> None:
-        seconds, values = (self._clock.now() - (self._began_at or 0)) / SECOND, self._values()
+        seconds, values = self._seconds, self._values()
         for name, value in values.items():
             if repr(value) != repr(self._shown.get(name)):
-                self._tell(f"{seconds:6.1f}s  {cause} {name} = {shortest(value)}")
+                self._tell(f"{seconds:6.1f}s  {cause} {name} = {_shown(value)}")
         self._shown = values
+
+
+def _shown(value: float) -> object:
+    """A scale leaves noise in the last digits, as in 3.8000000000000003."""
+    return shortest(float(f"{value:.12g}") if isinstance(value, float) else value)

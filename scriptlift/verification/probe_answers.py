@@ -87,7 +87,7 @@ def summary(findings: list[Finding], dialect: Dialect, program: Report | None) -
     yield indent(fill(", ".join(assumption.id for assumption in manual), _WIDTH - 4), "    ")
     noted = {found.code for found in program.diagnostics} if program else set()
     if program and (own := [assumption.id for assumption in manual if assumption.id in noted]):
-        yield f"Of those, {program.source} plainly rests on: {', '.join(own)}"
+        yield f"Of those, {program.source} relies on: {', '.join(own)}"
 
 
 def _affected(probe: Probe, program: Report) -> Iterator[str]:

@@ -75,7 +75,7 @@ def test_a_unit_can_be_down_and_what_is_not_played_is_named(plant):
         'down = ["modbus:2", "mail"]\nat = [{ time = 0, set = { Levle = 1 }, restart = true }]'
     )
     simulator = simulated(plant, local(port := free_port()), scenario)
-    simulator.says("Not simulated, because no Modbus device has it: mail, restart, Levle")
+    simulator.says("are left out: mail, restart, Levle")
     source = plant.write("TSET 1, 1")
     result = scriptlift.run(source, site=plant.folder / "site.toml", duration=3)
     bad = {one["point"] for one in result.trace if one.get("quality") == "bad"}
