@@ -187,3 +187,10 @@ def test_history_shows_a_state_folder_s_texts_in_the_device_s_letters(bench):
     assert "Poziom ścieków" in history("--alarms", "--encoding", "cp1250").stdout
     assert "Pompa działa" in history("--events", "--encoding", "cp1250").stdout
     assert history("--events").stderr.count("--encoding") == 1
+
+
+def test_a_register_s_name_in_another_alphabet_is_kept_as_a_comment(bench):
+    xml = '<configuration><local_regs><reg num="7" name="Давление"/></local_regs></configuration>'
+    bench.write(xml, "DXMConfig.xml")
+    lines = scriptlift.convert(bench.write("PRINT GETREG(7, 199, 0)", "a.sb")).code.split("\n")
+    assert lines[lines.index("# Давление") + 1].endswith("= 7")

@@ -126,7 +126,11 @@ def _constants(script: Script, context: Context, expressions: Expressions) -> li
         made.append(Declaration(context.variable(symbol), value, constant=True, comments=remarks))
     remarks = (ir.Blank(), ir.Comment("Local registers, as the configuration names them"))
     for number, variable in sorted(context.registers.items()):
-        made.append(Declaration(variable, ir.Literal(number), constant=True, comments=remarks))
+        # A Python name is spelled in ASCII, which leaves nothing of a Russian or Japanese one.
+        own = () if variable.name.isascii() else (ir.Comment(variable.name),)
+        made.append(
+            Declaration(variable, ir.Literal(number), constant=True, comments=remarks + own)
+        )
         remarks = ()
     return made
 
