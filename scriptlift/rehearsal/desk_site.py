@@ -17,7 +17,8 @@ from runtime_lib.site.plc_entries import PLC_TABLES
 from scriptlift.driver.atomic_write import write_atomically
 from scriptlift.rehearsal.layout import Layout
 
-_HEADING = "# Written by scriptlift simulate, for a rehearsal. Only its Modbus buses are real.\n"
+_MARK = "# Written by scriptlift simulate, for a rehearsal."
+_HEADING = f"{_MARK} Only its Modbus buses are real.\n"
 _KEPT = ("watchdog", "wait_for_inputs", "shadow", "web", *SETTINGS)
 _OF_A_BUS = ("timeout", "retries", "units", "port")
 
@@ -59,7 +60,7 @@ def write_desk_site(
     }
     text = _HEADING + tomli_w.dumps({key: one for key, one in desk.items() if one != {}})
     try:
-        if path.exists() and not path.read_text("utf-8", errors="replace").startswith(_HEADING):
+        if path.exists() and not path.read_text("utf-8", errors="replace").startswith(_MARK):
             raise InputError(
                 path, "this file already exists, and simulate did not write it; choose another name"
             )

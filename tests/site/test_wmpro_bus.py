@@ -67,10 +67,19 @@ def test_an_answer_that_is_too_long_is_not_cut_to_size(plant):
     assert run.records("input", point="DEV[1].Status", value=0) == []
 
 
-def test_a_silent_device_is_reported_and_a_socket_port_closes_quietly(plant):
+def test_a_silent_device_is_reported(plant):
     with socket.create_server((HOST, 0)) as silent:
         url = f"socket://{HOST}:{silent.getsockname()[1]}"
         run = plant.launch(THREE_LINES, f'serial.1 = "{url}"', script="program.gps")
         run.says(r"DEV\[1\].* has failed: it does not answer")
         assert run.stop() == 0
-    assert "Traceback" not in run.said and "Points of bad quality at the end: DEV[1]." in run.said
+    assert "Points of bad quality at the end: DEV[1]." in run.said
+
+
+def test_a_socket_port_closes_without_a_traceback(plant):
+    with socket.create_server((HOST, 0)) as listener:
+        site = f'serial.1 = "socket://{HOST}:{listener.getsockname()[1]}"'
+        run = plant.launch(THREE_LINES, site, "--for", "1.5s", script="program.gps")
+        with listener.accept()[0]:
+            assert run.process.wait(PATIENCE) == 0
+    assert "Traceback" not in run.said
