@@ -101,9 +101,10 @@ class Table:
                 if wanted & set(map(key_of, self.columns)):
                     self._lines = lines[start + 1 :]
                     return
-        where = f"{place}:{lines[0][0]}" if lines else place
+        if not lines:
+            raise InputError(place, f"expected {kind}, but the file is empty; export it again")
         raise InputError(
-            where,
+            f"{place}:{lines[0][0]}",
             f"expected {kind}, but none of its first lines has the heading {keys[0]!r}. "
             "If that column has another heading, rename it",
         )

@@ -1,8 +1,10 @@
 """Reads what an old controller has logged: an ircall.bin, or a table of times and values."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from datetime import timedelta
-from itertools import pairwise
+from datetime import datetime, timedelta
+from itertools import pairwise, starmap
+from operator import gt, ne
 from pathlib import Path
 
 from runtime_lib.ewon.configfile import load_configuration
@@ -43,6 +45,11 @@ def read_log(
         entries = table.entries()
     if not (found := sorted(entries, key=lambda entry: entry.time)):
         raise InputError(path, "the log holds no value")
+    if step := _step_back(entries):
+        warn(
+            f"WARNING: {path}: its time goes back from {step[0]} to {step[1]}, as at the end of "
+            "summer time. That mixes the rows of two periods, so replay one part at a time"
+        )
     for before, after in pairwise(found):
         if after.time - before.time > _LONGEST_GAP:  # It would take hours to run through.
             gap = (
@@ -51,6 +58,23 @@ def read_log(
             )
             raise InputError(path, f"{gap}; replay one part, cut with history --from or --to")
     return found
+
+
+def _step_back(entries: list[Entry]) -> tuple[datetime, datetime] | None:
+    """Find where a point's time returns into a period that the log has already covered.
+
+    A ring buffer that has wrapped goes back too, but ends before its first time.
+    """
+    series = defaultdict(list)
+    for entry in entries:
+        series[entry.point].append(entry.time)
+    for times in series.values():
+        is_newest_first = 2 * sum(starmap(gt, pairwise(times))) > sum(starmap(ne, pairwise(times)))
+        ordered = times[::-1] if is_newest_first else times
+        for before, after in pairwise(ordered):
+            if after < before and ordered[0] <= ordered[-1]:
+                return before, after
+    return None
 
 
 def _recorded(

@@ -115,7 +115,8 @@ def test_a_log_of_a_dxm_may_use_the_configurations_names(replay):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b"", "has the heading 'time'"),
+        (b"", "the file is empty"),
+        (b"when,Level\n0,1\n", "has the heading 'time'"),
         (b"time,Level\n", "holds no value"),
         (b"time,Level\nsoon,1\n", "log:2: 'soon' is not a time"),
         (b"time,Level\n0,1\n", "none of the points that the program writes"),
@@ -202,3 +203,12 @@ def test_a_difference_names_the_inputs_that_the_log_lacks(replay, bench):
     source = bench.write('ONCHANGE "Level", "Pump@ = Level@ > Limit@"')
     summary = replay(b"time,Level,Pump\n0,0,0\n10,60,0\n20,60,0\n", source).summary()
     assert "not in the log, which may explain the difference: Limit" in summary
+
+
+def test_a_log_across_the_end_of_summer_time_gets_a_warning(replay):
+    def summary(*minutes):
+        rows = "".join(f"2026-10-25 02:{minute}:00,80,0\n" for minute in minutes)
+        return replay(f"time,Level,Pump\n{rows}".encode()).summary()
+
+    assert "goes back from 2026-10-25 02:50:00 to 2026-10-25 02:10:00" in summary(30, 50, 10, 40)
+    assert "goes back" not in summary(50, 40, 30, 10) + summary(10, 30, 30, 50)
