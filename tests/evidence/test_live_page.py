@@ -57,7 +57,9 @@ class Page:
         """No markup has run, nothing has failed to load, and nothing is wider than the screen."""
         run = self.browser.execute_script
         assert run("return window.hit") is None and not run("return document.images.length")
-        assert run("return document.documentElement.scrollWidth <= innerWidth")
+        assert run(
+            "return document.documentElement.scrollWidth <= document.documentElement.clientWidth"
+        )
         return self.browser.get_log("browser") == []
 
 
