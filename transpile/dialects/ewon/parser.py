@@ -50,7 +50,7 @@ def parse_value(text: str, line: int, variables: Collection[str]) -> Phrase:
     match parse_line(lead + text, line, variables).statements:
         case [syntax.Assignment(value=value)]:
             return value
-    raise SourceError(Code.SYNTAX, line, 1, f"{text!r} is not an expression")
+    raise SourceError(Code.SYNTAX, line, 1, "this is not an expression")
 
 
 def _statement(tokens: list[Token]) -> Phrase:
