@@ -37,7 +37,8 @@ class Functions:
         function, row = FUNCTIONS[name], FUNCTIONS[name].row
         if name in builtins.TYPE_TESTS:
             return Term(self._type_test(name, value.parts[0]), facts.TRUTHS)
-        if function.takes_arrays:
+        # JOIN of several items reads each as a plain value, before it evaluates the next.
+        if function.takes_arrays and not (name == "JOIN" and value.parts[2:]):
             arguments = tuple(map(self._whole, value.parts))
             if name in ("LBOUND", "UBOUND") and self._context.usage.is_strict:
                 arguments = (call(builtins.OPERAND, *arguments),)
