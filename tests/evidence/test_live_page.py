@@ -107,7 +107,8 @@ def test_a_curve_is_changed_and_the_script_follows_it_also_in_the_next_run(tmp_p
         page.press("30", Keys.TAB, "18", Keys.ENTER)
         page.shows(".card", "-20 → 60, 0 → 52, 20 → 20, 30 → 18")
         assert shortfall_at_zero_degrees(live) == "52"
-        until(lambda: "p1306x1y0z0" in Plant.retained(tmp_path / "state"))
+        # The run is killed, and the script's own curve is on the disk from the start.
+        until(lambda: 52 in Plant.retained(tmp_path / "state").get("p1306x1y0z0", ()))
     with Live.running(*options) as live:
         assert shortfall_at_zero_degrees(live) == "52"
 
