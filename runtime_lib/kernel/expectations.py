@@ -10,7 +10,7 @@ from runtime_lib.kernel.fields import Field
 from runtime_lib.kernel.points import Point, PointError, Value
 from runtime_lib.kernel.record_kinds import unknown_in
 from runtime_lib.kernel.scheduler import Action
-from runtime_lib.kernel.trace import Record, shortest
+from runtime_lib.kernel.trace import Record, for_reading
 from runtime_lib.numbers import f32
 
 _EXPECTS_NOTHING = "this is empty, so it would check nothing"
@@ -86,7 +86,7 @@ class Expectations:
             return str(error)
         if _same(found, wanted):
             return None
-        return f"expected {_shown(wanted)!r}, found {_shown(found)!r}"
+        return f"expected {for_reading(wanted)!r}, found {for_reading(found)!r}"
 
     def _record_fault(self, wanted: dict[str, Value], count: int | None) -> str | None:
         if "point" in wanted:
@@ -103,7 +103,7 @@ class Expectations:
         )
         if found == count or (count is None and found):
             return None
-        fields = ", ".join(f"{key} = {_shown(value)!r}" for key, value in wanted.items())
+        fields = ", ".join(f"{key} = {for_reading(value)!r}" for key, value in wanted.items())
         number = "at least 1" if count is None else count
         return f"expected {number} of the records with {fields}, found {found}"
 
@@ -117,10 +117,6 @@ class Expectations:
             if f'"{name.lower()}"' in self._code.lower().replace("'", '"'):
                 return name  # An eWON without a tag list has not made this tag yet.
             raise
-
-
-def _shown(value: Value) -> object:
-    return as_shown(value) if isinstance(value, str) else shortest(value)
 
 
 def _holds(key: str, found: object, wanted: Value) -> bool:

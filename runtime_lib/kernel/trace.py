@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from runtime_lib.byte_text import as_shown
 from runtime_lib.kernel.clock import SECOND, Clock
 from runtime_lib.numbers import f32
 
@@ -22,6 +23,11 @@ class Trace:
         entry = {"t": self._clock.now() / SECOND, "kind": kind, **fields}
         for listener in self.listeners:
             listener(entry)
+
+
+def for_reading(value: object) -> object:
+    """Prepare a value for a message: a text gets its letters, and a real its shortest form."""
+    return as_shown(value) if isinstance(value, str) else shortest(value)
 
 
 def shortest(value: object) -> object:

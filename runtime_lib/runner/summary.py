@@ -3,11 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from runtime_lib.byte_text import as_shown
 from runtime_lib.kernel.fields import spell_duration
 from runtime_lib.kernel.points import Value
 from runtime_lib.kernel.record_kinds import MESSAGE_KINDS
-from runtime_lib.kernel.trace import Record, shortest
+from runtime_lib.kernel.trace import Record, for_reading, shortest
 
 _POINTS_SHOWN, _WIDEST_VALUE = 8, 200
 
@@ -102,15 +101,11 @@ def _by_kind(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {kind}" for kind, count in counts.items())
 
 
-def _shown(value: object) -> object:
-    return as_shown(value) if isinstance(value, str) else shortest(value)
-
-
 def spell_record(record: Record) -> str:
     if "point" in record and "value" in record:
-        return f"{record['kind']} {record['point']} = {_shown(record['value'])!r}"
+        return f"{record['kind']} {record['point']} = {for_reading(record['value'])!r}"
     fields = (
-        f"{key}={value if key == 'data' else _shown(value)!r:.{_WIDEST_VALUE}}"
+        f"{key}={value if key == 'data' else for_reading(value)!r:.{_WIDEST_VALUE}}"
         for key, value in record.items()
         if key not in ("t", "kind", "place") and value not in ("", (), {})
     )
