@@ -97,7 +97,7 @@ class Hookup:
         return None
 
     def addressed_points(self, survey: LinkSurvey) -> AddressedPoints:
-        """Those that the program and its configuration use without a wire."""
+        """Return the remote registers that the program or its configuration addresses itself."""
         return AddressedPoints()
 
     def unknown_points(self, survey: LinkSurvey) -> Iterable[str]:

@@ -48,7 +48,7 @@ class Rule:
 
     @property
     def offsets(self) -> range:
-        """Of each local register that it copies, from the first."""
+        """The offset from `local` of each value that the rule copies."""
         return range(0, self.count - self.width + 1, self.width)
 
     @property

@@ -10,7 +10,7 @@ from runtime_lib.controller.hookup import AddressedPoints, Hookup
 from runtime_lib.controller.link_survey import UNKNOWN, LinkSurvey, Need
 from runtime_lib.dxm import channels, registers
 from runtime_lib.dxm.configfile import Configuration
-from runtime_lib.dxm.registers import LOCAL, NAME, Registers, name_parts
+from runtime_lib.dxm.registers import LOCAL, NAME, Registers, point_name
 from runtime_lib.dxm.remote import Remote, target_of
 from runtime_lib.dxm.rules import start_pollers
 from runtime_lib.io.bus.point_table import Wiring
@@ -113,7 +113,7 @@ class DxmHookup(Hookup):
         found: dict[bool, dict[str, None]] = {False: {}, True: {}}
         for writes, first, length, server, kind in blocks:
             numbers_in_block = range(first, first + min(length, _LONGEST_BLOCK))
-            names = (_name_of(number, server, kind, writes) for number in numbers_in_block)
+            names = (point_name(number, server, kind, writes=writes) for number in numbers_in_block)
             found[writes] |= dict.fromkeys(filter(NAME.fullmatch, names) if server != LOCAL else ())
         return AddressedPoints(list(found[False]), list(found[True]))
 
@@ -121,7 +121,7 @@ class DxmHookup(Hookup):
         for rule in (rule for rule in self.setup.rules if not rule.writes):
             for offset in rule.offsets:
                 if name == f"{LOCAL}:{rule.local + offset}":
-                    return _name_of(rule.remote + offset, rule.server, rule.kind, writes=False)
+                    return point_name(rule.remote + offset, rule.server, rule.kind, writes=False)
         return None
 
     def detach(self, name: str) -> None:
@@ -155,8 +155,3 @@ class DxmHookup(Hookup):
             own.feed(own.local(number), _FLOAT.decode(words) if is_float else words[0])
 
         return Cell(number - 1, read, write if own.layout.is_writable(number) else None)
-
-
-def _name_of(register: int, server: int, kind: int, writes: bool) -> str:
-    port, table = name_parts(0 if server == LOCAL else kind, writes=writes)
-    return f"{server}{port}:{register}{table}"

@@ -33,11 +33,13 @@ _BITS = (":coil", ":input")
 NAME = re.compile(r"(\d{1,3})(@[1-4])?:([1-9]\d{0,4})(:coil|:input|:input_register)?")
 
 
-def name_parts(kind: int, *, writes: bool) -> tuple[str, str]:
-    """Return what a register type adds to a remote point's name: the port, and the table."""
+def point_name(register: int | str, server: int | str, kind: int, *, writes: bool) -> str:
+    """Name the point that a request reaches, such as 4:2, 4:2:coil or 4@2:10."""
+    if str(server) == str(LOCAL):
+        return f"{server}:{register}"
     table = _TABLES.get(kind & 0xFF, "")
     port = f"@{kind >> 8}" if 1 <= kind >> 8 <= 4 else ""
-    return port, table if table == ":coil" or not writes else ""
+    return f"{server}{port}:{register}{table if table == ':coil' or not writes else ''}"
 
 
 class Registers:

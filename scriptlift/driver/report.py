@@ -41,7 +41,7 @@ class Report:
         return sum(finding.severity is severity for finding in self.diagnostics)
 
     def pass_on_doubts(self) -> None:
-        """For a command that shows no other warnings, since these may spoil all that it does."""
+        """Warn of files that may have been misread, for a command that prints no diagnostics."""
         for doubt in self.doubts:
             note_doubt(doubt)
 

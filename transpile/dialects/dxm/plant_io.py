@@ -5,7 +5,7 @@ from itertools import product
 
 from runtime_lib.dxm.channels import EMAIL, FILES, SMS, STREAMS
 from runtime_lib.dxm.device import API_RESTARTS, API_SERVICES
-from runtime_lib.dxm.registers import LOCAL, name_parts
+from runtime_lib.dxm.registers import LOCAL, point_name
 from transpile.analysis.plant_io import IoDescriber, IoKind, IoUse, PossibleValues, arguments_of
 from transpile.dialects.dxm import builtins
 from transpile.ir import nodes as ir
@@ -22,9 +22,10 @@ def _uses(call: ir.Call, known: PossibleValues) -> Iterator[IoUse]:
         servers = known.texts(given.get("server", str(LOCAL)))
         types = known.values(given["kind"]) if "kind" in given else [0]
         for register, server, type_ in product(_registers(given, known), servers, types):
-            is_plain = server == str(LOCAL) or not isinstance(type_, int)
-            port, table = name_parts(0 if is_plain else int(type_), writes=kind is IoKind.WRITES)
-            yield IoUse(kind, f"{server}{port}:{register}{table}")
+            number = type_ if isinstance(type_, int) else 0
+            yield IoUse(
+                kind, point_name(str(register), server, number, writes=kind is IoKind.WRITES)
+            )
     elif name.startswith("channels."):
         kind = IoKind.SENDS if name == "channels.write" else IoKind.RECEIVES
         for index in known.values(given["index"]):
